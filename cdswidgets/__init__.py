@@ -1,0 +1,113 @@
+"""Cluster and map dissimilarities at once, live in Jupyter.
+
+The names in `__all__`, `cdswidgets.datasets` and `cdswidgets.sklearn` are public. Every other module is
+private. Names load on first use, so a script imports neither bqplot nor ipywidgets.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "data": ["Dissimilarity", "InputError", "read"],
+    "explorers.active": ["ActiveExplorer"],
+    "explorers.annealing": ["AnnealingExplorer"],
+    "explorers.cds": ["CDSExplorer", "explore"],
+    "explorers.compare": ["compare"],
+    "explorers.groupals": ["GroupalsExplorer"],
+    "explorers.hierarchy": ["HierarchyExplorer"],
+    "explorers.mds": ["MDSExplorer"],
+    "explorers.partition": ["PartitionExplorer"],
+    "explorers.vat": ["VATExplorer"],
+    "methods.active": ["ActiveClustering"],
+    "methods.anneal": ["AnnealResult", "anneal"],
+    "methods.cds": ["CDSResult", "cds"],
+    "methods.choose_k": ["choose_k"],
+    "methods.clodd": ["CLODDResult", "clodd"],
+    "methods.groupals": ["GroupalsResult", "groupals"],
+    "methods.hierarchy": ["HierarchyResult", "hierarchy"],
+    "methods.mds": ["MDSResult", "mds"],
+    "methods.partition": ["PartitionResult", "clara", "kmeans", "kmedians", "pam"],
+    "methods.silhouette": ["silhouette"],
+    "methods.storage": ["load"],
+    "methods.vat": ["VATResult", "vat"],
+}
+
+__all__ = [
+    "ActiveClustering",
+    "ActiveExplorer",
+    "AnnealResult",
+    "AnnealingExplorer",
+    "CDSExplorer",
+    "CDSResult",
+    "CLODDResult",
+    "Dissimilarity",
+    "GroupalsExplorer",
+    "GroupalsResult",
+    "HierarchyExplorer",
+    "HierarchyResult",
+    "InputError",
+    "MDSExplorer",
+    "MDSResult",
+    "PartitionExplorer",
+    "PartitionResult",
+    "VATExplorer",
+    "VATResult",
+    "anneal",
+    "cds",
+    "choose_k",
+    "clara",
+    "clodd",
+    "compare",
+    "datasets",
+    "explore",
+    "groupals",
+    "hierarchy",
+    "kmeans",
+    "kmedians",
+    "load",
+    "mds",
+    "pam",
+    "read",
+    "silhouette",
+    "vat",
+]
+
+if _TYPE_CHECKING:
+    from . import datasets
+    from .data import Dissimilarity, InputError, read
+    from .explorers.active import ActiveExplorer
+    from .explorers.annealing import AnnealingExplorer
+    from .explorers.cds import CDSExplorer, explore
+    from .explorers.compare import compare
+    from .explorers.groupals import GroupalsExplorer
+    from .explorers.hierarchy import HierarchyExplorer
+    from .explorers.mds import MDSExplorer
+    from .explorers.partition import PartitionExplorer
+    from .explorers.vat import VATExplorer
+    from .methods.active import ActiveClustering
+    from .methods.anneal import AnnealResult, anneal
+    from .methods.cds import CDSResult, cds
+    from .methods.choose_k import choose_k
+    from .methods.clodd import CLODDResult, clodd
+    from .methods.groupals import GroupalsResult, groupals
+    from .methods.hierarchy import HierarchyResult, hierarchy
+    from .methods.mds import MDSResult, mds
+    from .methods.partition import PartitionResult, clara, kmeans, kmedians, pam
+    from .methods.silhouette import silhouette
+    from .methods.storage import load
+    from .methods.vat import VATResult, vat
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "datasets":
+            return _import_module(".datasets", __name__)
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(_import_module(f".{home}", __name__), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__all__)

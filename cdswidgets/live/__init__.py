@@ -1,0 +1,1 @@
+"""Running work in the background and pacing its pictures. Knows no method and no plot."""

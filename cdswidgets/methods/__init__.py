@@ -1,0 +1,1 @@
+"""The methods: numba kernels, a generator of frames and a result for each."""

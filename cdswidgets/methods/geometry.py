@@ -1,0 +1,52 @@
+"""Operations on configurations of points that several methods share."""
+
+import numpy as np
+
+
+def principal_rotation(points: np.ndarray) -> np.ndarray:
+    """The rotation that turns centred points to their principal axes, each with its long tail positive."""
+    centred = points - points.mean(axis=0)
+    rotation = np.linalg.eigh(centred.T @ centred)[1][:, ::-1]
+    turned = centred @ rotation
+    extreme = turned[np.abs(turned).argmax(axis=0), np.arange(turned.shape[1])]
+    return rotation * np.where(extreme < 0, -1.0, 1.0)
+
+
+def with_dims(points: np.ndarray, n_dims: int) -> np.ndarray:
+    """A copy with axes dropped from the end, or axes of zeros added."""
+    resized = np.zeros((len(points), n_dims))
+    resized[:, : points.shape[1]] = points[:, :n_dims]
+    return resized
+
+
+def classical_scaling(squared: np.ndarray, n_dims: int) -> tuple[np.ndarray, np.ndarray]:
+    """Torgerson's points for complete squared dissimilarities, and the leading eigenvalues."""
+    n = len(squared)
+    wanted = min(n_dims, n)
+    means = squared.mean(axis=0)
+    products = squared - means
+    products -= (means - means.mean())[:, None]
+    products *= -0.5
+    if n > 200 and wanted < n // 10 and products.any():
+        from scipy.sparse.linalg import eigsh
+
+        values, vectors = eigsh(products, wanted, which="LA", v0=np.cos(np.arange(n)))
+    else:
+        values, vectors = np.linalg.eigh(products)
+    values, vectors = values[::-1][:wanted], vectors[:, ::-1][:, :wanted]
+    return with_dims(vectors * np.sqrt(values.clip(0)), n_dims), values
+
+
+def shortest_path_fill(matrix: np.ndarray) -> np.ndarray:
+    """A copy in which each NaN is the length of the shortest path over observed pairs."""
+    from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
+
+    missing = np.isnan(matrix)
+    # Infinity marks the absent edges, because a zero dissimilarity is an edge.
+    graph = csgraph_from_dense(np.where(missing, np.inf, matrix), null_value=np.inf)
+    rows = np.flatnonzero(missing.any(axis=1))
+    filled = matrix.copy()
+    filled[rows] = np.where(missing[rows], shortest_path(graph, indices=rows), matrix[rows])
+    # A sample of connected data can fall apart.
+    filled[np.isinf(filled)] = np.nanmax(matrix)
+    return np.minimum(filled, filled.T)

@@ -1,0 +1,1 @@
+"""One picture per file. Views take arrays and know no method."""
