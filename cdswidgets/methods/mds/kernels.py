@@ -1,0 +1,79 @@
+"""The loops over all pairs. Points come as `axes`, one row per axis, so that every inner loop vectorises."""
+
+import numpy as np
+
+from ..compiled import kernel
+
+
+@kernel
+def stress_and_pull(axes: np.ndarray, delta: np.ndarray, w: np.ndarray, pull: np.ndarray) -> float:
+    """Raw stress Σ w (δ − d)². Adds half its gradient, (V − B(X)) X, to `pull`, which is shaped as `axes`.
+
+    `delta` and `w` are condensed. An empty `w` stands for ones.
+    """
+    p, n = axes.shape
+    work = np.empty(n)
+    stress = 0.0
+    start = 0
+    for i in range(n - 1):
+        m = n - 1 - i
+        for j in range(m):
+            work[j] = 0.0
+        for a in range(p):
+            x, later = axes[a, i], axes[a, i + 1 :]
+            for j in range(m):
+                work[j] += (x - later[j]) * (x - later[j])
+
+        targets, weights = delta[start : start + m], w[start : start + m]
+        weighted = len(w) > 0
+        for j in range(m):
+            d = np.sqrt(work[j])
+            misfit = d - targets[j]
+            force = weights[j] * misfit if weighted else misfit
+            stress += force * misfit
+            work[j] = force / d if d > 0.0 else 0.0
+
+        for a in range(p):
+            x, later, later_pull = axes[a, i], axes[a, i + 1 :], pull[a, i + 1 :]
+            own_pull = 0.0
+            for j in range(m):
+                share = work[j] * (x - later[j])
+                own_pull += share
+                later_pull[j] -= share
+            pull[a, i] += own_pull
+        start += m
+    return stress
+
+
+@kernel
+def settle(x: np.ndarray, axes: np.ndarray, delta: np.ndarray, w: np.ndarray, n_steps: int) -> np.ndarray:
+    """Move each row of `x` downhill against the fixed points, by majorisation. Returns each row's stress."""
+    p, n = axes.shape
+    work = np.empty(n)
+    stress = np.empty(len(x))
+    for i in range(len(x)):
+        targets, weights = delta[i], w[i]
+        for step in range(n_steps + 1):
+            for j in range(n):
+                work[j] = 0.0
+            for a in range(p):
+                here, others = x[i, a], axes[a]
+                for j in range(n):
+                    work[j] += (here - others[j]) * (here - others[j])
+            own_stress = mass = 0.0
+            for j in range(n):
+                d = np.sqrt(work[j])
+                force = weights[j] * (d - targets[j])
+                own_stress += force * (d - targets[j])
+                mass += weights[j]
+                work[j] = force / d if d > 0.0 else 0.0
+            stress[i] = own_stress
+            if step == n_steps or mass == 0.0:
+                break
+            for a in range(p):
+                here, others = x[i, a], axes[a]
+                pull = 0.0
+                for j in range(n):
+                    pull += work[j] * (here - others[j])
+                x[i, a] = here - pull / mass
+    return stress

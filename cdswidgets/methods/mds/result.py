@@ -1,0 +1,98 @@
+"""A finished map."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...data import InputError
+from ..geometry import with_dims
+from ..result import Result, point_columns
+from .criteria import sammon_weights
+from .meanfield import best_places
+from .placement import place
+from .shepard import observed_pairs, sample_positions, shepard_table
+from .starts import completed, given_points
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class MDSResult(Result):
+    """`points` has one row per object, in the data's units.
+
+    `stress` is stress-1, except for Sammon's E and the mean-field H. `eigenvalues` holds those of a classical
+    map's axes, and is None for the other kinds.
+    """
+
+    points: np.ndarray
+    stress: float
+    eigenvalues: np.ndarray | None = None
+
+    def align(self, other: Any) -> "MDSResult":
+        """This map turned, mirrored and shifted onto `other`, a result or points. Its distances stay."""
+        from scipy.linalg import orthogonal_procrustes
+
+        target = with_dims(given_points("other", other, self.names), self.points.shape[1])
+        centred, centre = self.points - self.points.mean(axis=0), target.mean(axis=0)
+        rotation = orthogonal_procrustes(centred, target - centre)[0]
+        return replace(self, points=centred @ rotation + centre)
+
+    def shepard(self, max_pairs: int | None = None) -> pd.DataFrame:
+        """Each observed pair's dissimilarity, distance and disparity, sorted by dissimilarity.
+
+        The index holds the two objects' row numbers. With `max_pairs`, a sample of those rows.
+        """
+        kind, ties = self.parameters["kind"], self.parameters["ties"]
+        # A monotone fit needs all pairs, whichever are shown.
+        pairs = observed_pairs(self.data, None if kind == "ordinal" else max_pairs)
+        table = shepard_table(self.data, self.points, pairs, kind=kind, ties=ties)
+        return table.iloc[sample_positions(len(table), max_pairs)]
+
+    def predict(self, new: Any) -> np.ndarray:
+        """The points of new objects, from their dissimilarities to the fitted ones or from their features."""
+        delta = self.data._to_new(new)
+        observed = ~np.isnan(delta)
+        if len(empty := np.flatnonzero(~observed.any(axis=1))):
+            raise InputError(f"New object {empty[0]} has no observed dissimilarity, so it has no place.")
+        kind = self.parameters["kind"]
+        delta = np.where(observed, self._disparities(delta) if kind == "ordinal" else delta, 0.0)
+        centre = self.points.mean(axis=0)
+        unit = np.abs(self.points - centre).max() or 1.0
+        delta, points = np.ascontiguousarray(delta / unit), (self.points - centre) / unit
+        weights = observed.astype(float, order="C")
+        if kind == "sammon":
+            weights *= np.array([sammon_weights(row) for row in delta]).reshape(delta.shape)
+        if kind == "classical":
+            mean_squares = np.mean((completed(self.data) / unit) ** 2, axis=0)
+            places = _project((mean_squares - delta**2) / 2, observed, points)
+        elif kind == "meanfield":
+            places = best_places(delta**2, weights, points)
+        else:
+            places = place(delta, weights, points)
+        return places * unit + centre
+
+    def _disparities(self, delta: np.ndarray) -> np.ndarray:
+        """The fitted monotone function at `delta`, continued in proportion beyond the fitted range."""
+        curve = self.shepard().groupby("dissimilarity")["disparity"].mean()
+        known, fitted = curve.index.to_numpy(), curve.to_numpy()
+        if known[0] > 0:
+            known, fitted = np.r_[0.0, known], np.r_[0.0, fitted]
+        return np.interp(delta, known, fitted) * np.maximum(delta / (known[-1] or 1.0), 1.0)
+
+    def _columns(self) -> dict[str, Any]:
+        return point_columns(self.points)
+
+    def _summary(self) -> str:
+        kind = self.parameters["kind"]
+        measure = {"sammon": "Sammon's E", "meanfield": "H"}.get(kind, "stress-1")
+        return f"{kind}, {self.points.shape[1]}-D, {measure} = {self.stress:.4g}"
+
+
+def _project(products: np.ndarray, observed: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Gower's (1968) formula for adding a point, as a regression over the objects observed."""
+    places = np.empty((len(products), points.shape[1]))
+    for i, seen in enumerate(observed):
+        centred = points[seen] - points[seen].mean(axis=0)
+        row = products[i, seen]
+        places[i] = np.linalg.lstsq(centred, row - row.mean(), rcond=1e-6)[0]
+    return places

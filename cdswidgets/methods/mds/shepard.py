@@ -1,0 +1,45 @@
+"""The Shepard diagram: distances in a map against dissimilarities, with the fit between them."""
+
+import numpy as np
+import pandas as pd
+
+from ...data import Dissimilarity
+from ...data.checks import whole
+from ..steps import random_stream
+from .monotone import MonotoneFit
+
+Pairs = tuple[np.ndarray, np.ndarray]
+
+
+def observed_pairs(data: Dissimilarity, max_pairs: int | None = None) -> Pairs:
+    """The rows and columns of the observed pairs, or of a fixed sample of them."""
+    n = len(data)
+    every = np.ones((n, n), dtype=bool) if data.weights is None else data.weights > 0
+    cells = np.flatnonzero(np.triu(every, 1))
+    return np.divmod(cells[sample_positions(len(cells), max_pairs)], n)
+
+
+def sample_positions(count: int, max_pairs: int | None) -> np.ndarray | slice:
+    """At most `max_pairs` rising positions out of `count`, the same ones each time."""
+    if max_pairs is None or whole("max_pairs", max_pairs, 1) >= count:
+        return slice(None)
+    return np.sort(random_stream(0).choice(count, max_pairs, replace=False))
+
+
+def shepard_table(
+    data: Dissimilarity, points: np.ndarray, pairs: Pairs, *, kind: str, ties: str = "primary"
+) -> pd.DataFrame:
+    """Dissimilarity, distance and disparity of `pairs`, by dissimilarity, indexed by the objects' numbers.
+
+    The disparity of an ordinal map is the monotone fit over these pairs; of any other, the dissimilarity.
+    """
+    rows, columns = pairs
+    dissimilarities = disparities = data.matrix[pairs]
+    distances = np.linalg.norm(points[rows] - points[columns], axis=1)
+    if kind == "ordinal":
+        weights = None if data.weights is None else data.weights[pairs]
+        disparities = MonotoneFit(dissimilarities, weights, ties)(distances)
+    order = np.lexsort((distances, dissimilarities))
+    table = {"dissimilarity": dissimilarities, "distance": distances, "disparity": disparities}
+    index = pd.MultiIndex.from_arrays([rows[order], columns[order]], names=["first", "second"])
+    return pd.DataFrame({name: values[order] for name, values in table.items()}, index=index)
