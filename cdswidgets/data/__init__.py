@@ -1,7 +1,18 @@
 """Input: dissimilarities, the measures that make them, file readers and example data."""
 
 from .checks import InputError
-from .coerce import as_dissimilarity, read
+from .coerce import as_dissimilarity, as_table, read
+from .columns import SCALES, TRANSFORMS
 from .dissimilarity import Dissimilarity
+from .metrics import METRICS
 
-__all__ = ["Dissimilarity", "InputError", "as_dissimilarity", "read"]
+__all__ = [
+    "METRICS",
+    "SCALES",
+    "TRANSFORMS",
+    "Dissimilarity",
+    "InputError",
+    "as_dissimilarity",
+    "as_table",
+    "read",
+]

@@ -1,0 +1,76 @@
+"""The dissimilarities from new objects to those of a data set."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .checks import InputError
+from .limits import MAX_VALUE
+from .names import Names, distinct, is_counting, names_of, positions
+from .rows import MeasuredRows
+from .tables import as_frame, float_copy, unwrap
+from .wording import cell, counted, listed
+
+
+def to_new(new: Any, names: Names, source: MeasuredRows | None, columns: Any) -> np.ndarray:
+    """One row per new object, from its features if `new` holds those, else from its dissimilarities."""
+    frame = _as_rows(new)
+    chosen = slice(None) if columns is None else np.asarray(columns)
+    if source is not None and (table := _feature_rows(frame, source, names)) is not None:
+        values = source.measure.encode(table)
+        _refuse_blank(values, table.index, "feature")
+        return source.measure.between(values, source.values[chosen])
+    labels = names_of(frame.columns)
+    if labels != names and set(names) <= set(labels):
+        frame = frame.iloc[:, positions(names, distinct(labels, "columns"))]
+    elif len(labels) != len(names) or not (labels == names or is_counting(labels) or is_counting(names)):
+        raise InputError(_mismatch(frame, names, source))
+    block = float_copy(frame, frame.index, names)
+    if (wrong := (block < 0) | (block > MAX_VALUE)).any():
+        i, j = divmod(int(wrong.argmax()), len(names))
+        raise InputError(
+            f"The new dissimilarity at {cell(frame.index[i], names[j])} is {block[i, j]:g}. It must be "
+            "finite and at least 0, or NaN if it is missing."
+        )
+    _refuse_blank(block, frame.index, "dissimilarity")
+    return np.ascontiguousarray(block[:, chosen])
+
+
+def _as_rows(new: Any) -> pd.DataFrame:
+    if isinstance(new, pd.Series):
+        return new.to_frame().T.infer_objects()
+    if isinstance(new, Mapping) and all(np.ndim(value) == 0 for value in new.values()):
+        return pd.DataFrame([new])
+    data = unwrap(new)
+    return as_frame(data[None] if data.ndim == 1 else data)
+
+
+def _feature_rows(frame: pd.DataFrame, source: MeasuredRows, names: Names) -> pd.DataFrame | None:
+    features, used = source.table.columns, [column.label for column in source.measure.columns]
+    if isinstance(frame.columns, pd.RangeIndex):
+        return frame.set_axis(features, axis=1) if frame.shape[1] == len(features) else None
+    labels = distinct(names_of(frame.columns), "columns")
+    if set(names_of(used)) <= set(labels) and not (len(labels) != len(features) and labels == names):
+        return frame.iloc[:, positions(names_of(used), labels)].set_axis(pd.Index(used), axis=1)
+    return None
+
+
+def _refuse_blank(values: np.ndarray, index: pd.Index, noun: str) -> None:
+    if (blank := np.isnan(values).all(axis=1)).any():
+        raise InputError(f"No {noun} is known for the new rows {listed(index[blank])}. Remove them.")
+
+
+def _mismatch(frame: pd.DataFrame, names: Names, source: MeasuredRows | None) -> str:
+    wanted = f"its dissimilarities to the {len(names):,} fitted objects ({listed(names, 3)})"
+    if source is not None:
+        wanted = (
+            f"its {counted(source.table.shape[1], 'feature')} ({listed(source.table.columns)}), or {wanted}"
+        )
+    found = counted(frame.shape[1], "column")
+    if not isinstance(frame.columns, pd.RangeIndex):
+        labels = set(names_of(frame.columns))
+        expected = names if source is None else names_of(source.table.columns)
+        found = f"no column for {listed(name for name in expected if name not in labels)}"
+    return f"Each new object needs a row of {wanted}, but the new data has {found}."

@@ -1,0 +1,120 @@
+"""Other libraries' containers as NumPy arrays and pandas frames, and their cells as numbers."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .checks import InputError
+from .wording import cell, shown
+
+
+def unwrap(data: Any) -> Any:
+    """`data` as a DataFrame if it has labels or mixed columns, and as an array otherwise. It is not copied."""
+    library = type(data).__module__.partition(".")[0]
+    if isinstance(data, pd.DataFrame):
+        return data
+    if library == "polars" and hasattr(data, "columns"):
+        return _from_polars(data.collect() if hasattr(data, "collect") else data)
+    if hasattr(data, "ids") and hasattr(data, "redundant_form"):  # scikit-bio's DistanceMatrix
+        return pd.DataFrame(data.redundant_form(), index=list(data.ids), columns=list(data.ids), copy=False)
+    if hasattr(data, "toarray"):
+        raise InputError(
+            "A sparse matrix does not say whether an absent entry is zero or missing. Pass data.toarray(), "
+            "with NaN for the missing ones."
+        )
+    if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in "biuf":
+        return data.astype(float).filled(np.nan)
+    try:
+        if isinstance(data, Mapping) or (isinstance(data, list) and data and isinstance(data[0], Mapping)):
+            return pd.DataFrame(data)
+        array = np.asarray(data)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"The data is not a table with rows of one length ({error}).") from error
+    if array.dtype.names and array.ndim == 1:
+        return pd.DataFrame({name: list(array[name]) for name in array.dtype.names})
+    if array.ndim not in (1, 2):
+        found = f"an array of shape {array.shape}" if array.ndim else shown(data)
+        raise InputError(f"Expected a matrix, a condensed vector or a table of features, not {found}.")
+    # NumPy turns every cell of a list into text if one of them is.
+    return np.array(data, dtype=object) if array.dtype.kind in "US" else array
+
+
+def as_frame(data: Any) -> pd.DataFrame:
+    """`data` as a DataFrame, which may share its memory. A vector is one column."""
+    data = data.to_frame() if isinstance(data, pd.Series) else unwrap(data)
+    return data if isinstance(data, pd.DataFrame) else pd.DataFrame(data, copy=False).infer_objects()
+
+
+def is_real(dtype: Any) -> bool:
+    """Whether a NumPy or pandas dtype holds real numbers or booleans."""
+    return dtype.kind in "biuf"
+
+
+def parse_numbers(values: Any) -> tuple[np.ndarray, np.ndarray]:
+    """A vector of any dtype as floats, and a mask of the cells that are neither numbers nor missing."""
+    column = pd.Series(values, copy=False)
+    if is_real(column.dtype):
+        return column.to_numpy(dtype=float, na_value=np.nan), np.zeros(len(column), bool)
+    cells = column.to_numpy(dtype=object)
+    numbers = np.fromiter(map(_number, cells), float, len(cells))
+    wrong = np.isnan(numbers) & ~pd.isna(cells)
+    wrong[wrong] = [not (isinstance(text, str) and not text.strip()) for text in cells[wrong]]
+    return numbers, wrong
+
+
+def float_copy(data: Any, rows: Sequence[Any], columns: Sequence[Any], advice: str = "") -> np.ndarray:
+    """A new float64 array of a frame's or a 2-D array's cells, in whichever memory order is cheapest."""
+    if isinstance(data, np.ndarray) and is_real(data.dtype):
+        return np.array(data, dtype=float)
+    frame = pd.DataFrame(data, copy=False)
+    if all(isinstance(dtype, np.dtype) and is_real(dtype) for dtype in frame.dtypes):
+        return frame.to_numpy(dtype=float, copy=True)
+    numbers = np.empty(frame.shape, order="F")
+    for j in range(frame.shape[1]):
+        numbers[:, j], wrong = parse_numbers(frame.iloc[:, j])
+        if wrong.any():
+            i = int(wrong.argmax())
+            raise InputError(
+                f"The cell at {cell(rows[i], columns[j])} holds {shown(frame.iat[i, j])}, which is not a "
+                f"number. Correct it, or leave it empty (NaN) if it is missing. {advice}".rstrip()
+            )
+    return numbers
+
+
+def read_only(array: np.ndarray) -> np.ndarray:
+    """Lock an array that we own."""
+    array.setflags(write=False)
+    return array
+
+
+def _number(value: Any) -> float:
+    # float() would read the name "1_2" as 12, and drop an imaginary part.
+    if isinstance(value, complex | np.complexfloating | np.ndarray) or (
+        isinstance(value, str) and "_" in value
+    ):
+        return np.nan
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        return np.nan
+
+
+def _from_polars(frame: Any) -> pd.DataFrame:
+    """Column by column, since polars' own conversion needs pyarrow."""
+    columns = {}
+    for series in frame.get_columns():
+        kind = type(series.dtype).__name__
+        if kind == "Enum":
+            columns[series.name] = pd.Categorical(
+                series.to_list(), list(series.dtype.categories), ordered=True
+            )
+        elif kind == "Categorical":
+            columns[series.name] = pd.Categorical(series.to_list())
+        elif kind == "Boolean" and series.null_count():
+            columns[series.name] = pd.array(series.to_list(), dtype="boolean")
+        else:
+            values = series.to_numpy()
+            columns[series.name] = values if values.ndim == 1 else series.to_list()
+    return pd.DataFrame(columns)

@@ -1,0 +1,130 @@
+"""Example data: six published sets, and the synthetic ones of the CLODD paper. All work offline."""
+
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .data import Dissimilarity
+from .data.checks import real, whole
+
+__all__ = [
+    "eurodist",
+    "five_gaussians",
+    "iris",
+    "penguins",
+    "seniors",
+    "three_clouds",
+    "three_lines",
+    "uniform_field",
+    "vegetation",
+    "votes",
+]
+
+
+def iris() -> Dissimilarity:
+    """150 flowers: Euclidean on 4 raw measurements, grouped by species (Anderson 1935; Fisher 1936)."""
+    return Dissimilarity.from_features(_table("iris"), groups="species")._titled("iris")
+
+
+def votes() -> Dissimilarity:
+    """435 members of the 1984 US House: Euclidean on 16 votes, grouped by party.
+
+    Yea is 0.5, nay −0.5 and unknown 0, as in Havens et al. (2009). From the Congressional Quarterly Almanac
+    1984, through J. Schlimmer and the UCI repository.
+    """
+    table = _table("votes")
+    for bill in table.columns.drop("party"):
+        table[bill] = table[bill].map({"y": 0.5, "n": -0.5, "?": 0.0})
+    return Dissimilarity.from_features(table, groups="party")._titled("votes")
+
+
+def penguins() -> Dissimilarity:
+    """344 penguins: Gower on 7 mixed columns with missing values, grouped by species.
+
+    From Gorman, Williams & Fraser (2014), through Horst, Hill & Gorman (2020). CC0.
+    """
+    return Dissimilarity.from_features(_table("penguins"), groups="species")._titled("penguins")
+
+
+def eurodist() -> Dissimilarity:
+    """Road kilometres between 21 European cities (The Cambridge Encyclopaedia, through R's `datasets`)."""
+    return Dissimilarity(_table("eurodist", index_col=0))._titled("eurodist")
+
+
+def vegetation() -> Dissimilarity:
+    """9 alpine plots: Euclidean on the counts of 5 plant species.
+
+    Table 8.1.d of the textbook chapter "Similarity, Scaling, Cluster Analysis", which goes on to use
+    `.remeasure("manhattan", transform="sqrt")`.
+    """
+    return Dissimilarity.from_features(_table("vegetation", index_col=0))._titled("vegetation")
+
+
+def seniors() -> pd.DataFrame:
+    """98 high-school seniors on 4 ordered variables, as van Buuren & Heiser (1989) analysed them.
+
+    They stand for the 10,318 of Sewell & Shah (1968), tabulated in Fienberg (1980).
+    """
+    quartiles = ["low", "lower_middle", "upper_middle", "high"]
+    levels = {
+        "iq": quartiles,
+        "college_plans": ["no", "yes"],
+        "encouragement": ["low", "high"],
+        "ses": quartiles,
+    }
+    return _table(
+        "seniors", dtype={x: pd.CategoricalDtype(order, ordered=True) for x, order in levels.items()}
+    )
+
+
+def five_gaussians(sigma: float = 1, seed: int = 0) -> Dissimilarity:
+    """1,000 points in five round clouds, with the means and sizes of Table II in Havens et al. (2009)."""
+    means, sizes = [(0, 0), (8, 8), (16, 0), (0, 16), (16, 16)], [225, 203, 197, 200, 175]
+    return _clouds("five Gaussians", means, sizes, real("sigma", sigma, 0), seed)
+
+
+def three_clouds(seed: int = 0) -> Dissimilarity:
+    """100 points in three well separated clouds, after Example 2 of Havens et al. (2009).
+
+    The paper gives only a picture, so the means and sizes are ours.
+    """
+    return _clouds("three clouds", [(0, 0), (12, 0), (6, 11)], [30, 45, 25], 1.0, seed)
+
+
+def three_lines(seed: int = 0) -> Dissimilarity:
+    """100 points on three long parallel lines, which VAT hides and iVAT shows.
+
+    After Example 3 of Havens et al. (2009). The paper gives only a picture, so the layout is ours.
+    """
+    random, sizes = _random(seed), [34, 33, 33]
+    groups = np.repeat([0, 1, 2], sizes)
+    along = np.concatenate([np.linspace(0, 10, size) for size in sizes])
+    points = np.column_stack([along, 1.5 * groups]) + random.normal(0, 0.06, (100, 2))
+    return _in_the_plane("three lines", points, groups)
+
+
+def uniform_field(seed: int = 0) -> Dissimilarity:
+    """500 points uniform on the unit square, so with no clusters: Example 4 of Havens et al. (2009)."""
+    return _in_the_plane("uniform field", _random(seed).random((500, 2)), None)
+
+
+def _table(name: str, **options: Any) -> pd.DataFrame:
+    with (files(__package__) / "data" / "examples" / f"{name}.csv").open("rb") as file:
+        return pd.read_csv(file, **options)
+
+
+def _random(seed: int) -> np.random.Generator:
+    return np.random.default_rng(whole("seed", seed, 0))
+
+
+def _clouds(
+    title: str, means: list[tuple[int, int]], sizes: list[int], sigma: float, seed: int
+) -> Dissimilarity:
+    groups = np.repeat(np.arange(len(sizes)), sizes)
+    return _in_the_plane(title, _random(seed).normal(np.array(means)[groups], sigma), groups)
+
+
+def _in_the_plane(title: str, points: np.ndarray, groups: np.ndarray | None) -> Dissimilarity:
+    return Dissimilarity.from_features(pd.DataFrame(points, columns=["x", "y"]), groups=groups)._titled(title)
