@@ -106,10 +106,11 @@ def _to_centres(data: Dissimilarity, clusters: np.ndarray, result: Any) -> np.nd
     """The distance from each cluster's medoid, median or centroid to each object."""
     if (medoids := getattr(result, "medoids", None)) is not None:
         return _to_medoids(data, clusters, medoids, getattr(result, "names", data.names))
-    medians = getattr(result, "method", None) == "kmedians"
-    coordinates = data._coordinates() if medians or data._metric == "euclidean" else None
+    in_features = getattr(result, "centers", None) is not None or data._metric == "euclidean"
+    coordinates = data._coordinates() if in_features else None
     if coordinates is None:
         return _to_implied_centroids(data, clusters)
+    medians = getattr(result, "method", None) == "kmedians"
     groups = pd.DataFrame(coordinates).groupby(clusters)
     centres = groups.median() if medians else groups.mean()
     return cdist(centres.to_numpy(), coordinates, "cityblock" if medians else "euclidean")
@@ -121,7 +122,7 @@ def _to_medoids(
     if names != data.names and set(names) == set(data.names):
         medoids = np.array([data.names.index(names[medoid]) for medoid in medoids])
     medoids = medoids[np.argsort(clusters[medoids])]
-    reach = np.array(data._block(medoids, np.arange(len(data))))
+    reach = data._block(medoids, np.arange(len(data)))
     if data._dense and data.weights is not None:
         reach[data.weights[medoids] == 0] = np.nan
         reach[np.arange(len(medoids)), medoids] = 0.0

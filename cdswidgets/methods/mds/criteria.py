@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
 from ...data import Dissimilarity
-from .kernels import stress_and_pull
+from .kernels import stress_and_pull, stress_and_pull_2d
 from .monotone import MonotoneFit
 
 _ONES = np.empty(0)
@@ -79,7 +79,8 @@ class Criterion:
     def _stress_and_pull(self, points: np.ndarray, targets: np.ndarray) -> tuple[float, np.ndarray]:
         axes = points.T.copy()
         pull = np.zeros_like(axes)
-        raw = stress_and_pull(axes, targets, _ONES if self.weights is None else self.weights, pull)
+        loop = stress_and_pull_2d if len(axes) == 2 else stress_and_pull
+        raw = loop(axes, targets, _ONES if self.weights is None else self.weights, pull)
         return raw, pull.T
 
 

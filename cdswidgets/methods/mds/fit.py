@@ -32,7 +32,7 @@ def mds(
     kind: str = "metric",
     ties: str = "primary",
     init: Any = None,
-    n_starts: int = 1,
+    n_starts: int | None = None,
     seed: int = 0,
     callback: Callback = None,
 ) -> MDSResult:
@@ -43,7 +43,8 @@ def mds(
     different distances at no cost (`ties="primary"`) or may not ("secondary").
 
     `init` is "classical" (the default), "random", or an earlier result or points with any number of axes.
-    Starts after the first of `n_starts` are random, and the best is kept.
+    Each further start shakes the best map so far, or is random. Left out, `n_starts` is 13 from the classical
+    start for up to 100 objects, and otherwise 1.
     """
     steps = mds_steps(data, n_dims, kind=kind, ties=ties, init=init, n_starts=n_starts, seed=seed)
     return run(steps, callback)
@@ -56,7 +57,7 @@ def mds_steps(
     kind: str = "metric",
     ties: str = "primary",
     init: Any = None,
-    n_starts: int = 1,
+    n_starts: int | None = None,
     seed: int = 0,
 ) -> Steps[MDSResult]:
     """The frames of `mds`. Their `loss` is the kind's stress, and never rises."""
@@ -65,12 +66,13 @@ def mds_steps(
         "n_dims": (n_dims := whole("n_dims", n_dims, 1, max(len(data), 10))),
         "kind": choice("kind", kind, KINDS),
         "ties": choice("ties", ties, TIES),
-        "n_starts": whole("n_starts", n_starts, 1),
+        "n_starts": None if n_starts is None else whole("n_starts", n_starts, 1),
         "seed": whole("seed", seed, 0),
     }
     init = checked_init(init, data.names)
     if isinstance(init, str) and init == "random":
         parameters["init"] = init
+    n_starts = n_starts or (13 if isinstance(init, str) and init == "classical" and len(data) <= 100 else 1)
     criterion = _criterion(data, kind, ties)
     if kind == "classical" or not criterion.delta.any():
         return (yield from _classical(data, criterion, parameters))
@@ -146,28 +148,30 @@ def _classical_notes(data: Dissimilarity) -> tuple[str, ...]:
 
 
 def _search(criterion: Criterion, state: State, n_starts: int, seed: int) -> Iterator[State | None]:
-    """The first start in full, then any random start that ends lower, then the last digits."""
+    """The first start in full, then any further start that ends lower, then the last digits."""
     yield state
     for reached in _improve(criterion, state, random_stream(seed, 1)):
         state = reached or state
         yield reached
     for first in range(1, n_starts, _STARTS_PER_PAUSE):
         numbers = range(first, min(first + _STARTS_PER_PAUSE, n_starts))
-        calls = [(criterion, state.points.shape[1], seed, number) for number in numbers]
-        for rival in in_parallel(_random_start, calls):
+        calls = [(criterion, state.points, seed, number) for number in numbers]
+        for rival in in_parallel(_further_start, calls):
             if rival.loss < state.loss * (1 - _ROUGH):
                 yield (state := rival)
         yield None
     yield from descend(criterion, state.points, _FINE)
 
 
-def _random_start(criterion: Criterion, n_dims: int, seed: int, number: int) -> State:
+def _further_start(criterion: Criterion, best: np.ndarray, seed: int, number: int) -> State:
     random = random_stream(seed, 2, number)
-    points = random_map(criterion.n, n_dims, random)
+    points = random_map(criterion.n, best.shape[1], random)
+    if number % 4:
+        points = best + 0.6 * points
     state = State(points, criterion.evaluate(points)[0], "")
     for reached in _improve(criterion, state, random):
         state = reached or state
-    return state._replace(caption=f"random start {number} ended lower")
+    return state._replace(caption=f"start {number + 1} ended lower")
 
 
 def _improve(criterion: Criterion, state: State, random: np.random.Generator) -> Iterator[State | None]:

@@ -25,11 +25,10 @@ def stress_and_pull(axes: np.ndarray, delta: np.ndarray, w: np.ndarray, pull: np
                 work[j] += (x - later[j]) * (x - later[j])
 
         targets, weights = delta[start : start + m], w[start : start + m]
-        weighted = len(w) > 0
         for j in range(m):
             d = np.sqrt(work[j])
             misfit = d - targets[j]
-            force = weights[j] * misfit if weighted else misfit
+            force = weights[j] * misfit if len(w) else misfit
             stress += force * misfit
             work[j] = force / d if d > 0.0 else 0.0
 
@@ -41,6 +40,35 @@ def stress_and_pull(axes: np.ndarray, delta: np.ndarray, w: np.ndarray, pull: np
                 own_pull += share
                 later_pull[j] -= share
             pull[a, i] += own_pull
+        start += m
+    return stress
+
+
+@kernel
+def stress_and_pull_2d(axes: np.ndarray, delta: np.ndarray, w: np.ndarray, pull: np.ndarray) -> float:
+    """`stress_and_pull` for the plane, where one pass over each row does it all."""
+    n = axes.shape[1]
+    stress = 0.0
+    start = 0
+    for i in range(n - 1):
+        m = n - 1 - i
+        x, later_x, later_pull_x = axes[0, i], axes[0, i + 1 :], pull[0, i + 1 :]
+        y, later_y, later_pull_y = axes[1, i], axes[1, i + 1 :], pull[1, i + 1 :]
+        targets, weights = delta[start : start + m], w[start : start + m]
+        pull_x = pull_y = 0.0
+        for j in range(m):
+            dx, dy = x - later_x[j], y - later_y[j]
+            d = np.sqrt(dx * dx + dy * dy)
+            misfit = d - targets[j]
+            force = weights[j] * misfit if len(w) else misfit
+            stress += force * misfit
+            ratio = force / d if d > 0.0 else 0.0
+            pull_x += ratio * dx
+            pull_y += ratio * dy
+            later_pull_x[j] -= ratio * dx
+            later_pull_y[j] -= ratio * dy
+        pull[0, i] += pull_x
+        pull[1, i] += pull_y
         start += m
     return stress
 

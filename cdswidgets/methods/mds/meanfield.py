@@ -11,7 +11,7 @@ from .descent import EXACT, MAX_STEPS, State
 
 
 class MeanField(Criterion):
-    """H = (1/2N) Σ_ik w_ik (|x_i − x_k|² − D_ik)², eq. (1), with D = δ². The loss is H over its value at 0."""
+    """H = (1/2N) Σ_ik w_ik (|x_i − x_k|² − D_ik)², eq. (1), with D = δ². The loss is H / H(0)."""
 
     def __init__(self, data: Dissimilarity) -> None:
         super().__init__(data)

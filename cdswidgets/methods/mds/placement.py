@@ -5,6 +5,7 @@ from collections.abc import Generator
 import numpy as np
 from scipy.spatial.distance import cdist, squareform
 
+from ...data.wording import counted
 from .criteria import Criterion
 from .descent import State
 from .kernels import settle
@@ -47,8 +48,7 @@ def jump(
         trial = points.copy()
         trial[movers] = places[movers]
         if (loss := criterion.evaluate(trial)[0]) < state.loss:
-            who = "1 object" if len(movers) == 1 else f"{len(movers):,} objects"
-            return State(trial, loss, f"{who} jumped to a better place")
+            return State(trial, loss, f"{counted(len(movers), 'object')} jumped to a better place")
         movers = movers[: len(movers) // 2]
         yield None
     return None

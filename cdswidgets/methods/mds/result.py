@@ -52,8 +52,8 @@ class MDSResult(Result):
         """The points of new objects, from their dissimilarities to the fitted ones or from their features."""
         delta = self.data._to_new(new)
         observed = ~np.isnan(delta)
-        if len(empty := np.flatnonzero(~observed.any(axis=1))):
-            raise InputError(f"New object {empty[0]} has no observed dissimilarity, so it has no place.")
+        if len(lost := np.flatnonzero(~observed.any(axis=1))):
+            raise InputError(f"New row {lost[0]} can be compared with no fitted object. Remove it.")
         kind = self.parameters["kind"]
         delta = np.where(observed, self._disparities(delta) if kind == "ordinal" else delta, 0.0)
         centre = self.points.mean(axis=0)

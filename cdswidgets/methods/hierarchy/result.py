@@ -1,0 +1,79 @@
+"""A finished hierarchy."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...data import InputError
+from ...data.checks import cluster_count, real
+from ..labels import codes
+from ..result import Result
+from .questions import Condition, rule
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class HierarchyResult(Result):
+    """`linkage` has SciPy's form: row r joins two nodes into node n + r, at a height, with a size."""
+
+    linkage: np.ndarray
+    _conditions: tuple[tuple[Condition, Condition] | None, ...] | None = None
+
+    @property
+    def order(self) -> np.ndarray:
+        """The objects' row numbers, as the dendrogram has them from left to right."""
+        n, children = len(self.data), self._children()
+        leaves, pending = [], [2 * n - 2]
+        while pending:
+            node = pending.pop()
+            if node < n:
+                leaves.append(node)
+            else:
+                pending += reversed(children[node - n])
+        return np.array(leaves)
+
+    def cut(self, n_clusters: int | None = None, height: float | None = None) -> np.ndarray:
+        """The labels for exactly `n_clusters` clusters, or after all merges at or below `height`.
+
+        Clusters are numbered in the order in which they first appear among the objects.
+        """
+        if (n_clusters is None) == (height is None):
+            raise InputError("Give either n_clusters or height, as in cut(n_clusters=3).")
+        if height is not None:
+            n_clusters = 1 + int(np.count_nonzero(self.linkage[:, 2] > real("height", height, 0)))
+        return codes(self._roots(n_clusters))
+
+    def rules(self, n_clusters: int) -> list[str]:
+        """For a monothetic hierarchy, what an object must satisfy to be in each cluster of that cut."""
+        if self._conditions is None:
+            raise InputError('Only method="monothetic" gives rules.')
+        n, children, roots = len(self.data), self._children(), self._roots(n_clusters)
+        paths: dict[int, tuple[Condition, ...]] = {2 * n - 2: ()}
+        for row in range(n - 2, n - 1 - n_clusters, -1):
+            if (conditions := self._conditions[row]) is None:
+                raise InputError(
+                    f"The columns tell only {n - 1 - row:,} kinds of object apart, so {n_clusters:,} "
+                    "clusters have no rules. Ask for fewer."
+                )
+            path = paths.pop(n + row)
+            for child, condition in zip(children[row], conditions, strict=True):
+                paths[child] = (*path, condition)
+        return [rule(paths[root]) for root in dict.fromkeys(roots.tolist())]
+
+    def _children(self) -> list[list[int]]:
+        return self.linkage[:, :2].astype(int).tolist()
+
+    def _roots(self, n_clusters: int | None) -> np.ndarray:
+        """For each object, the node at the top of its cluster."""
+        n, children = len(self.data), self._children()
+        roots = list(range(2 * n - 1))
+        for row in reversed(range(n - cluster_count(n_clusters, n))):
+            for child in children[row]:
+                roots[child] = roots[n + row]
+        return np.array(roots[:n])
+
+    def _columns(self) -> dict[str, Any]:
+        return {"position": np.argsort(self.order)}
+
+    def _summary(self) -> str:
+        return f"{self.parameters['method']}, greatest height {self.linkage[-1, 2]:.4g}"

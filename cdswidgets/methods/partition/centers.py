@@ -1,0 +1,148 @@
+"""K-means and K-medians."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...data import Dissimilarity, InputError, as_dissimilarity
+from ...data.wording import counted
+from ..complete import complete_matrix
+from ..steps import Callback, Steps, run
+from .choices import assign, spread_seeds
+from .kernels import TIE
+from .result import PartitionResult
+from .search import Search, Step, best_start
+from .spaces import ImpliedMeans, Means, Medians, Space, own_costs
+
+_MAX_ROUNDS = 500
+# The metrics that are Euclidean distance, or its square, on the data's coordinates.
+_EUCLIDEAN = ("euclidean", "sqeuclidean", "seuclidean", "mahalanobis")
+
+
+def kmeans(
+    data: Any, n_clusters: int, *, n_starts: int = 20, seed: int = 0, callback: Callback = None
+) -> PartitionResult:
+    """The partition with the least sum of squared distances to the clusters' centroids.
+
+    Euclidean features give `centers` and need no matrix. Any other data is clustered by its dissimilarities
+    alone, with the cost Σ δ² / (2n) over the ordered pairs of each cluster of n objects. Each start runs
+    Lloyd's (1982) steps and then Hartigan's (1975) single moves.
+    """
+    return run(kmeans_steps(data, n_clusters, n_starts=n_starts, seed=seed), callback)
+
+
+def kmedians(
+    data: Any, n_clusters: int, *, n_starts: int = 20, seed: int = 0, callback: Callback = None
+) -> PartitionResult:
+    """The partition of numeric features with the least sum of Manhattan distances to cluster medians."""
+    return run(kmedians_steps(data, n_clusters, n_starts=n_starts, seed=seed), callback)
+
+
+def kmeans_steps(data: Any, n_clusters: int, *, n_starts: int = 20, seed: int = 0) -> Steps[PartitionResult]:
+    """The frames of `kmeans`."""
+    return (yield from best_start(_KMeans(as_dissimilarity(data), n_clusters), n_starts, seed))
+
+
+def kmedians_steps(
+    data: Any, n_clusters: int, *, n_starts: int = 20, seed: int = 0
+) -> Steps[PartitionResult]:
+    """The frames of `kmedians`."""
+    return (yield from best_start(_KMedians(as_dissimilarity(data), n_clusters), n_starts, seed))
+
+
+class _Alternation(Search):
+    """Assign the objects, update the centres, and repeat."""
+
+    space: Space
+    centre: str
+    # Alternation hands over to single moves once a round gains less than this share of the cost.
+    least_gain: float
+
+    def walk(self, number: int, random: np.random.Generator) -> Iterator[Step | None]:
+        seeds = spread_seeds(self.space.from_objects, len(self.data), self.n_clusters, random)
+        labels, near, _ = assign(self.space.from_objects(seeds), seeds)
+        caption = "each object joined the nearest starting centre"
+        yield Step("alternate", float(near.sum()), caption, labels, self.space.at(seeds))
+        for step in self._alternate(labels):
+            yield step
+        yield from self._transfer(step)
+
+    def finished(self, step: Step) -> Step:
+        cost, centers, _ = self.space.centred(step.labels)
+        return step._replace(loss=cost, centers=centers)
+
+    def _alternate(self, labels: np.ndarray) -> Iterator[Step]:
+        updated = f"each centre moved to its cluster's {self.centre}"
+        now = self.space.centred(labels)
+        yield Step("alternate", now.cost, updated, labels, now.centers)
+        for _ in range(_MAX_ROUNDS):
+            new_labels = _without_empty(*assign(now.costs)[:2], self.n_clusters)
+            if not (moves := int(np.count_nonzero(new_labels != labels))):
+                return
+            assigned = float(own_costs(now.costs, new_labels).sum())
+            then = self.space.centred(new_labels)
+            # On dissimilarities that are not Euclidean, a round can go uphill.
+            if not then.cost < now.cost * (1 - self.least_gain):
+                return
+            # That, or a cluster that had to be refilled, leaves nothing to show halfway.
+            if then.cost * (1 - TIE) <= assigned <= now.cost:
+                yield Step(
+                    "alternate",
+                    assigned,
+                    f"{counted(moves, 'object')} changed cluster",
+                    new_labels,
+                    now.centers,
+                )
+            labels, now = new_labels, then
+            yield Step("alternate", now.cost, updated, labels, now.centers)
+
+    def _transfer(self, step: Step) -> Iterator[Step]:
+        for _ in range(_MAX_ROUNDS):
+            labels = step.labels.copy()
+            if not (moves := self.space.transfer(labels)):
+                return
+            caption = f"{counted(moves, 'object')} changed cluster singly, with the centres following"
+            before, step = step.loss, self.finished(Step("transfer", 0.0, caption, labels))
+            if not step.loss < before * (1 - TIE):
+                return
+            yield step
+
+
+class _KMeans(_Alternation):
+    method, title, centre, least_gain = "kmeans", "K-means", "mean", 1e-4
+
+    def __init__(self, data: Dissimilarity, n_clusters: int) -> None:
+        super().__init__(data, n_clusters)
+        coordinates = data._coordinates() if data._metric in _EUCLIDEAN else None
+        if coordinates is None:
+            self.space = ImpliedMeans(complete_matrix(data, self.title))
+            return
+        self.space = Means(coordinates)
+        if data._metric == "sqeuclidean":
+            self.notes = ("The distances are squared already, so K-means did not square them again.",)
+
+
+class _KMedians(_Alternation):
+    method, title, centre, least_gain = "kmedians", "K-medians", "median", TIE
+
+    def __init__(self, data: Dissimilarity, n_clusters: int) -> None:
+        super().__init__(data, n_clusters)
+        if (coordinates := data._coordinates()) is None:
+            raise InputError(
+                "K-medians takes medians of columns, so it needs a table of numeric features with no missing "
+                "value. cw.pam is its counterpart for dissimilarities, and cw.cds also takes missing pairs."
+            )
+        self.space = Medians(coordinates)
+        if data._metric != "manhattan":
+            self.notes = (f"K-medians measures Manhattan distances, in place of the data's {data._metric}.",)
+
+
+def _without_empty(labels: np.ndarray, near: np.ndarray, n_clusters: int) -> np.ndarray:
+    """Give each empty cluster the object that fits worst."""
+    sizes = np.bincount(labels, minlength=n_clusters)
+    for empty in np.flatnonzero(sizes == 0):
+        worst = np.where(sizes[labels] > 1, near, -np.inf).argmax()
+        sizes[labels[worst]] -= 1
+        labels[worst], sizes[empty] = empty, 1
+    return labels

@@ -1,0 +1,71 @@
+"""A finished partition."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ...data import Dissimilarity, InputError
+from ...data.newcomers import _as_rows, _feature_rows
+from ..result import Result
+from .choices import assign
+from .spaces import ImpliedMeans, cluster_sums
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class PartitionResult(Result):
+    """`method` is "kmeans", "kmedians", "pam" or "clara", and `cost` the sum that it minimised.
+
+    `centers` has one row per cluster, in the features' units after any transform, scaling and weighting.
+    `medoids` has one object's row number per cluster. Either is None where the method has none.
+    """
+
+    method: str
+    labels: np.ndarray
+    cost: float
+    centers: np.ndarray | None = None
+    medoids: np.ndarray | None = None
+
+    def predict(self, new: Any) -> np.ndarray:
+        """The clusters of new objects, from their features or their dissimilarities to the fitted ones."""
+        if self.medoids is not None:
+            costs = self.data._to_new(new, self.medoids).T
+        elif self.centers is not None and (rows := _new_coordinates(self.data, new)) is not None:
+            costs = cdist(self.centers, rows, "cityblock" if self.method == "kmedians" else "sqeuclidean")
+        elif self.method == "kmeans":
+            costs = self._to_centroids(self.data._to_new(new))
+        else:
+            raise InputError("K-medians places new objects by their features. Give a table of those.")
+        if len(gaps := np.argwhere(np.isnan(costs.T))):
+            raise InputError(
+                f"New object {gaps[0, 0]} lacks a value that its distance to cluster {gaps[0, 1]} needs. "
+                "Fill it in, or use cw.cds, whose predict takes missing values."
+            )
+        return assign(costs)[0]
+
+    def _to_centroids(self, delta: np.ndarray) -> np.ndarray:
+        """Squared distances to the centroids: the mean δ² to the members, less their own mean square."""
+        if self.centers is None:
+            _, costs, sizes = ImpliedMeans(self.data.matrix).totals(self.labels)
+        else:
+            squares = np.sum((self.data._coordinates() - self.centers[self.labels]) ** 2, axis=1)
+            costs, sizes = np.bincount(self.labels, squares), np.bincount(self.labels)
+        squared = delta if self.centers is not None and self.data._metric == "sqeuclidean" else delta**2
+        return (cluster_sums(squared.T, self.labels) - costs[:, None]) / sizes[:, None]
+
+    def _columns(self) -> dict[str, Any]:
+        if self.medoids is None:
+            return {"cluster": self.labels}
+        return {"cluster": self.labels, "medoid": np.isin(np.arange(len(self.labels)), self.medoids)}
+
+    def _summary(self) -> str:
+        return f"{self.method}, K = {self.labels.max() + 1}, cost = {self.cost:.6g}"
+
+
+def _new_coordinates(data: Dissimilarity, new: Any) -> np.ndarray | None:
+    """New feature rows on the scale of `data._coordinates()`, or None if `new` does not hold features."""
+    source = data._rows
+    if source is None or (table := _feature_rows(_as_rows(new), source, data.names)) is None:
+        return None
+    return source.measure.encode(table)
