@@ -6,7 +6,7 @@ from .checks import InputError
 
 MAX_OBJECTS = 20_000
 MAX_DENSE_ROWS = 10_000
-MAX_FILE_BYTES = 1_000_000_000
+MAX_FILE_BYTES = 500_000_000
 # Every method squares its input and sums the squares, which must not overflow.
 MAX_VALUE = 1e100
 _BLOCK_CELLS = 1 << 19
@@ -26,7 +26,7 @@ def check_file_size(size: int) -> None:
     """Refuse a file that holds, or unpacks to, more than `MAX_FILE_BYTES`."""
     if size > MAX_FILE_BYTES:
         raise InputError(
-            f"The file holds {size / 1e9:,.2f} GB, and the limit is {MAX_FILE_BYTES / 1e9:g} GB. Load it "
+            f"The file holds {size / 1e6:,.0f} MB, and the limit is {MAX_FILE_BYTES / 1e6:g} MB. Load it "
             "with pandas or NumPy and pass the table, or a sample of it."
         )
 

@@ -133,7 +133,7 @@ def is_counting(names: Sequence[str]) -> bool:
 
 def match_columns(rows: Names, columns: Names) -> np.ndarray | None:
     """For each row of a square table, its column, or None if the two sets of names differ."""
-    for spelling in (str, _as_r_spells):
+    for spelling in (str, loosely):
         ours, theirs = [spelling(x) for x in rows], [spelling(x) for x in columns]
         if ours == theirs:
             return np.arange(len(rows))
@@ -160,6 +160,9 @@ def square_names(frame: pd.DataFrame) -> tuple[Names, np.ndarray | None]:
     )
 
 
-def _as_r_spells(name: str) -> str:
-    """R's read.csv turns "Hook of Holland" into "Hook.of.Holland" and "434" into "X434", in columns only."""
-    return re.sub(r"^X(?=[\d._])", "", re.sub(r"\W", ".", name.strip()))
+def loosely(name: str) -> str:
+    """A name without the differences that software makes between a header and the rows.
+
+    R's read.csv turns "Hook of Holland" into "Hook.of.Holland" and "434" into "X434", in the columns only.
+    """
+    return re.sub(r"^X(?=[\d._])", "", re.sub(r"[\W_]", ".", name.strip())).casefold()

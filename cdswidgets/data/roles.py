@@ -74,6 +74,11 @@ def is_label(argument: Any) -> bool:
     return isinstance(argument, str | int | np.integer)
 
 
+def sounds_like_names(label: Any) -> bool:
+    """Whether a column's label, such as "id" or "name", says that it identifies the rows."""
+    return isinstance(label, str) and _IDENTIFIER.fullmatch(label) is not None
+
+
 def column_named(table: pd.DataFrame, label: Hashable, argument: str) -> pd.Series:
     """The column, or the level of the index, that an argument names."""
     if label in list(table.columns):
@@ -98,13 +103,13 @@ def _identifiers(table: pd.DataFrame, claimed: list[Any]) -> list[Any]:
     found = [label for j, label in free if _identifies(table.iloc[:, j], j == 0, len(free))]
     if len(found) == len(free) and not any(is_label(x) and x in table for x in claimed):
         # Nothing would be left: a tiny table of categories may well have no repeats.
-        return [label for label in found if _IDENTIFIER.fullmatch(str(label))][: len(free) - 1]
+        return [label for label in found if sounds_like_names(label)][: len(free) - 1]
     return found
 
 
 def _identifies(column: pd.Series, first: bool, n_columns: int) -> bool:
     label = column.name if isinstance(column.name, str) else None
-    declared = label is not None and _IDENTIFIER.fullmatch(label) is not None
+    declared = sounds_like_names(label)
     if is_real(column.dtype):
         return label is not None and _numbers_identify(column, label, declared, first and n_columns > 2)
     if column.dtype.kind != "O" or (isinstance(column.dtype, pd.CategoricalDtype) and not declared):

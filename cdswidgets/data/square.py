@@ -21,7 +21,10 @@ CONSTRUCTORS = (
     "Choose a constructor: Dissimilarity(matrix) for dissimilarities, Dissimilarity.from_features(table), "
     "Dissimilarity.from_similarity(matrix, rule=...) or Dissimilarity.from_counts(matrix)."
 )
-_AVERAGE = "To average the two halves, pass symmetrize=True to Dissimilarity, from_similarity or read."
+_AVERAGE = (
+    "To average the two halves, (matrix + matrix.T) / 2, pass symmetrize=True to Dissimilarity, "
+    "from_similarity or read. For other square tables there are Dissimilarity.from_counts and from_features."
+)
 # Relative to a typical value. It leaves room for a few float32 operations.
 _ROUNDING = 1e-5
 _TILE = 256

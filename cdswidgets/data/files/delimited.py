@@ -1,0 +1,104 @@
+"""Text as rows of cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise
+
+from ..checks import InputError
+from ..wording import counted, shown
+from .numerals import is_number
+from .sheet import Sheet
+
+# In order of preference. A space stands for any run of white space.
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 60, 200_000
+
+
+def text_lines(text: str, skip_rows: int) -> list[str]:
+    """The lines, with skipped ones and code fences emptied so that the others keep their numbers."""
+    lines = text.split("\n")
+    lines[:skip_rows] = [""] * len(lines[:skip_rows])
+    return ["" if line.startswith("```") else line for line in lines] if "```" in text else lines
+
+
+def split_lines(lines: list[str], delimiter: str | None, notes: list[str]) -> tuple[Sheet, str]:
+    """The sheet, and the delimiter that was given, declared or found."""
+    if delimiter is not None and not (isinstance(delimiter, str) and re.fullmatch('[^"\r\n\0]', delimiter)):
+        raise InputError(
+            f"delimiter must be one character (' ' for any white space), not {shown(delimiter)}."
+        )
+    if declared := re.fullmatch(r'"?sep=([^"])"?[,;\s]*', lines[0]):
+        lines, delimiter = ["", *lines[1:]], delimiter or declared[1]
+    lines = _without_comments(lines, notes)
+    if delimiter is None:
+        sample = _sample(lines)
+        delimiter = max(_DELIMITERS, key=lambda candidate: _plausibility(sample, candidate))
+    return Sheet.of(_records(lines, delimiter, strict=True), notes), delimiter
+
+
+def _without_comments(lines: list[str], notes: list[str]) -> list[str]:
+    """Empty the lines at the top that start with "# ". QIIME's "#SampleID" is a header, and stays."""
+    end = next(
+        (i for i, line in enumerate(lines) if line.strip() and not re.match(r"#+( |$)", line)), len(lines)
+    )
+    comments = [line for line in lines[:end] if line.strip()]
+    if comments:
+        notes.append(f"Set aside {counted(len(comments), 'comment')} at the top, from {shown(comments[0])}.")
+    return [""] * end + lines[end:] if comments else lines
+
+
+def _records(lines: Sequence[str], delimiter: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(
+        _prepared(lines, delimiter), delimiter=delimiter, skipinitialspace=True, strict=strict
+    )
+    line = 1
+    try:
+        for cells in reader:
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f'Line {line} cannot be split into cells ({error}). Look for a quote (") that is not closed, or '
+            "pass delimiter= to read."
+        ) from error
+
+
+def _prepared(lines: Sequence[str], delimiter: str) -> Iterator[str]:
+    if delimiter == " ":
+        return (line.replace("\t", " ").strip(" ") + "\n" for line in lines)
+    # The csv module refuses spaces after a closing quote.
+    padding = re.compile(rf'" +(?={re.escape(delimiter)}|$)')
+    return ((padding.sub('"', line) if '" ' in line else line) + "\n" for line in lines)
+
+
+def _sample(lines: list[str]) -> list[str]:
+    sample, size = [], 0
+    for line in islice(filter(str.strip, lines), _SAMPLE_LINES):
+        sample.append(line)
+        size += len(line)
+        if size > _SAMPLE_CHARACTERS and len(sample) > 3:
+            break
+    return sample
+
+
+def _plausibility(sample: list[str], delimiter: str) -> float:
+    """The right delimiter gives rows of regular lengths, and sets the numbers free."""
+    try:
+        rows = [cells for _, cells in _records(sample, delimiter, strict=False)]
+    except InputError:
+        return -1.0
+    lengths = [len(cells) for cells in rows]
+    if not rows or (max(lengths) == 1 and delimiter != " "):
+        return -1.0
+    sizes = [(sum(map(str.isalnum, text)), is_number(text.strip())) for cells in rows for text in cells]
+    numeric = sum(size for size, number in sizes if number) / max(1, sum(size for size, _ in sizes))
+    level = Counter(length for length in lengths if length > 1 or numeric > 0.5)
+    steps = Counter(after - before for before, after in pairwise(lengths))
+    triangle = 1 + max(steps[1], steps[-1]) if max(steps[1], steps[-1]) > 1 else 0
+    # R leaves the corner out of its header, which is no irregularity.
+    corner = len(rows) > 1 and lengths[0] > 1 and lengths[0] + 1 == lengths[1]
+    regular = max(triangle, max(level.values(), default=0) + corner) / len(rows)
+    # White space splits any prose, so it needs more than a lucky count to win.
+    return min(regular, 1.0) + 2 * numeric - 0.15 * (delimiter == " ")

@@ -1,0 +1,82 @@
+"""Where a table starts, and whether its first row names the columns."""
+
+from itertools import pairwise
+
+from ..checks import InputError
+from ..names import is_counting
+from ..roles import sounds_like_names
+from .numerals import is_gap, is_number, is_word
+from .sheet import Sheet
+
+_LOOK_AHEAD = 40
+
+
+def find_start(sheet: Sheet) -> int:
+    """The first row of the table, below any title, export details or row of column groups."""
+    rows = [sheet.cells(i) for i in range(min(len(sheet), _LOOK_AHEAD))]
+    width = max(map(len, rows[len(rows) // 2 :]))
+    filled = [sum(map(bool, cells)) for cells in rows]
+    wide = [i for i in range(len(rows)) if filled[i] > width / 2 or (i == 0 and not rows[0][0])]
+    data = next((i for i in wide if filled[i] >= min(width, 3) and any(map(is_number, rows[i]))), None)
+    if data is None:
+        return wide[0] if wide else 0
+    above = [i for i in wide if i < data]
+    if above:
+        return max(above, key=lambda i: len({text for text in rows[i][1:] if not is_gap(text)}))
+    # A sparse row with a number in it is data, if it has a cell for every column.
+    full = (i for i in range(data) if sheet.lengths[i] >= width and any(map(is_number, rows[i])))
+    return next(full, data)
+
+
+def has_header(sheet: Sheet, notes: list[str]) -> bool:
+    """Whether the first row differs from the rest as labels differ from values."""
+    first = sheet.cells(0)
+    if len(sheet) == 1:
+        return any(map(is_word, first))
+    rows = [sheet.cells(i, sheet.width) for i in range(1, min(len(sheet), 200))]
+    if sheet.lengths[0] + 1 == min(sheet.lengths[1:200]) and sheet.lengths[0] < sheet.width:
+        return True
+    first += [""] * (sheet.width - len(first))
+    columns = list(zip(*rows, strict=True))
+    numeric = [j for j, cells in enumerate(columns) if sum(map(is_number, cells)) > sum(map(is_word, cells))]
+    words = [j for j in numeric if is_word(first[j])]
+    numbers = [first[j] for j in numeric if is_number(first[j])]
+    if not words and not numbers:
+        recurring = sum(label in cells for label, cells in zip(first, columns, strict=True))
+        found = recurring <= sheet.width / 2
+    elif len(words) >= len(numbers) or (words and _count_up(numbers)):
+        found = True
+    elif words:
+        raise InputError(
+            f"Line {sheet.lines[0]} has both numbers and text ({first[words[0]]!r}) above columns of numbers. "
+            "If it names the columns, pass header=True to read. If it is data, correct the text."
+        )
+    elif found := _numbers_label(first, numbers, [columns[j] for j in numeric]):
+        notes.append(
+            f"The numbers in line {sheet.lines[0]} were read as column names. If not, pass header=False."
+        )
+    if not found:
+        notes.append(f"Line {sheet.lines[0]} was read as data. If it names the columns, pass header=True.")
+    return found
+
+
+def _count_up(numbers: list[str]) -> bool:
+    """Like years, or numbered questions."""
+    return all(x.isdecimal() and len(x) < 10 for x in numbers) and all(
+        int(a) < int(b) for a, b in pairwise(numbers)
+    )
+
+
+def _numbers_label(first: list[str], numbers: list[str], columns: list[tuple[str, ...]]) -> bool:
+    """Whether a first row whose numeric columns all hold numbers is a header nonetheless."""
+    if len(set(numbers)) < len(numbers):
+        return False
+    if (not first[0] and all(first[1:]) and _count_up(numbers)) or (first[0] and sounds_like_names(first[0])):
+        return True
+    if len(numbers) < 2 or not _count_up(numbers):
+        return False
+    fractions = any(is_number(x) and not x.lstrip("-").isdecimal() for cells in columns for x in cells)
+    if is_counting(numbers):
+        return numbers[0] == "0" and (len(numbers) > 3 or fractions)
+    years = all(1800 <= int(x) <= 2200 for x in numbers)
+    return years and not any(x.isdecimal() and len(x) == 4 and 1800 <= int(x) <= 2200 for x in columns[0])

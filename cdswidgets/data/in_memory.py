@@ -1,0 +1,38 @@
+"""What an array or a frame holds, judged by its shape and labels."""
+
+from typing import Any
+
+import pandas as pd
+
+from .dissimilarity import Dissimilarity
+from .pair_lists import is_pair_list, pairs_as_matrix
+from .roles import column_named, is_label
+from .square import with_row_names
+from .tables import is_real, unwrap
+
+
+def from_container(data: Any, groups: Any = None) -> Dissimilarity:
+    """A vector is a condensed matrix, a square is a matrix, and any other table is features or named pairs."""
+    data = unwrap(data)
+    if isinstance(data, pd.DataFrame) and is_label(groups):
+        # What is left is a matrix only if its labels say so.
+        rest = data.drop(columns=groups, errors="ignore")
+        if with_row_names(rest) is None and (
+            is_real(rest.columns.dtype) or set(rest.index) != set(rest.columns)
+        ):
+            return Dissimilarity.from_features(data, groups=groups)
+        data, groups = rest, column_named(data, groups, "groups").to_numpy()
+    elif (
+        isinstance(data, pd.DataFrame) and not all(map(is_real, data.dtypes.iloc[:2])) and is_pair_list(data)
+    ):
+        notes: list[str] = []
+        return Dissimilarity(pairs_as_matrix(data, notes), groups=groups)._titled("", notes)
+    if _is_matrix(data):
+        return Dissimilarity(data, groups=groups)
+    return Dissimilarity.from_features(data, groups=groups)
+
+
+def _is_matrix(data: Any) -> bool:
+    if data.ndim == 1 or data.shape[0] == data.shape[1]:
+        return True
+    return isinstance(data, pd.DataFrame) and with_row_names(data) is not None
