@@ -81,7 +81,8 @@ def _stress(data: cw.Dissimilarity, points: np.ndarray, kind: str) -> float:
 def _pam(data: cw.Dissimilarity, n_clusters: int = 5) -> Row:
     import kmedoids
 
-    matrix = data.matrix.copy()
+    # The peer is several times faster on a matrix that is stored by columns.
+    matrix = np.asfortranarray(data.matrix)
     cw.pam(data, n_clusters, n_starts=1)
     ours, result = best_time(lambda: cw.pam(data, n_clusters, n_starts=1))
     theirs, peer = best_time(lambda: kmedoids.fasterpam(matrix, n_clusters, random_state=0))

@@ -40,7 +40,9 @@ class HierarchyResult(Result):
         if (n_clusters is None) == (height is None):
             raise InputError("Give either n_clusters or height, as in cut(n_clusters=3).")
         if height is not None:
-            n_clusters = 1 + int(np.count_nonzero(self.linkage[:, 2] > real("height", height, 0)))
+            # A merge that is higher by rounding only, such as 0.1 + 0.2 against 0.3, is at the height.
+            above = self.linkage[:, 2] > real("height", height, 0) * (1 + 1e-12)
+            n_clusters = 1 + int(above.sum())
         return codes(self._roots(n_clusters))
 
     def rules(self, n_clusters: int) -> list[str]:

@@ -23,10 +23,12 @@ class Criterion:
         self.n = len(data)
         self.delta = squareform(data.matrix, checks=False)
         self.weights = None if data.weights is None else squareform(data.weights, checks=False)
+        observed = len(self.delta)
         if self.weights is not None:
             self.delta[self.weights == 0] = 0.0
+            observed = max(1, int(np.count_nonzero(self.weights)))
         self.delta /= (largest := float(self.delta.max()) or 1.0)
-        spread = float(np.sqrt(self.delta @ self.delta / len(self.delta))) or 1.0
+        spread = float(np.sqrt(self.delta @ self.delta / observed)) or 1.0
         self.delta /= spread
         self.unit = largest * spread
 

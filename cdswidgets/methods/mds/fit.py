@@ -15,7 +15,7 @@ from .descent import EXACT, State, descend
 from .meanfield import MeanField, iterate
 from .placement import jump
 from .result import MDSResult
-from .starts import checked_init, first_map, random_map, torgerson
+from .starts import checked_init, completed, first_map, random_map, torgerson
 
 KINDS = ("classical", "metric", "ordinal", "sammon", "meanfield")
 TIES = ("primary", "secondary")
@@ -117,7 +117,7 @@ def _principal(points: np.ndarray) -> np.ndarray:
 
 def _classical(data: Dissimilarity, criterion: Criterion, parameters: dict[str, Any]) -> Steps[MDSResult]:
     """Torgerson's map, in one frame. It is also every kind's exact map of dissimilarities that are all 0."""
-    points, eigenvalues = torgerson(data, criterion.unit, parameters["n_dims"])
+    points, eigenvalues = torgerson(completed(data), criterion.unit, parameters["n_dims"])
     asked_for = parameters["kind"] == "classical"
     result = MDSResult(
         data=data,

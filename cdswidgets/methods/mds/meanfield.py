@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial.distance import cdist, squareform
 
-from ...data import Dissimilarity
+from ...data import Dissimilarity, InputError
 from .criteria import Criterion
 from .descent import EXACT, MAX_STEPS, State
 
@@ -15,6 +15,11 @@ class MeanField(Criterion):
 
     def __init__(self, data: Dissimilarity) -> None:
         super().__init__(data)
+        if self.unit > 1e70:
+            raise InputError(
+                f"Mean-field stress sums fourth powers, which overflow for values near {self.unit:.0e}. "
+                "Divide the data by a constant."
+            )
         self.squared = squareform(self.delta**2)
         self.w = squareform(np.ones_like(self.delta) if self.weights is None else self.weights)
         self._norm = self.square_sum(self.delta**2) or 1.0

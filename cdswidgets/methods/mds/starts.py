@@ -9,19 +9,36 @@ from ...data import Dissimilarity, InputError
 from ...data.checks import choice
 from ..geometry import classical_scaling, principal_rotation, shortest_path_fill, with_dims
 
+_EXACT_FILL = 300
+_NEIGHBOURS = 8
 
-def completed(data: Dissimilarity) -> np.ndarray:
-    """The matrix, with the shortest path over observed pairs in place of each missing pair."""
+
+def completed(data: Dissimilarity, *, roughly: bool = False) -> np.ndarray:
+    """The matrix, with the shortest path over observed pairs in place of each missing pair.
+
+    `roughly` settles for a short path, which is as good a start and does not take O(n³) time.
+    """
     if data.weights is None or not data._has_missing:
         return data.matrix
     gaps = np.where(data.weights > 0, data.matrix, np.nan)
     np.fill_diagonal(gaps, 0.0)
-    return shortest_path_fill(gaps)
+    if roughly:
+        gaps = _through_neighbours(gaps)
+    return shortest_path_fill(gaps) if np.isnan(gaps).any() else gaps
 
 
-def torgerson(data: Dissimilarity, unit: float, n_dims: int) -> tuple[np.ndarray, np.ndarray]:
+def _through_neighbours(gaps: np.ndarray) -> np.ndarray:
+    """Fill what can be filled by a path through one of either object's nearest neighbours."""
+    paths = np.empty_like(gaps)
+    for i, row in enumerate(gaps):
+        nearest = np.argpartition(row, _NEIGHBOURS)[: _NEIGHBOURS + 1]
+        paths[i] = np.fmin.reduce(row[nearest, None] + gaps[nearest])
+    return np.where(np.isnan(gaps), np.fmin(paths, paths.T), gaps)
+
+
+def torgerson(matrix: np.ndarray, unit: float, n_dims: int) -> tuple[np.ndarray, np.ndarray]:
     """Classical points and their eigenvalues, with lengths counted in `unit`."""
-    squared = completed(data) / unit
+    squared = matrix / unit
     squared *= squared
     return classical_scaling(squared, n_dims)
 
@@ -61,7 +78,8 @@ def first_map(
     if isinstance(init, np.ndarray):
         points, caption = _resized(init / unit, data, unit, n_dims), "start from the given map"
     elif init == "classical":
-        points, caption = torgerson(data, unit, n_dims)[0], "start from classical scaling"
+        matrix = completed(data, roughly=len(data) > _EXACT_FILL)
+        points, caption = torgerson(matrix, unit, n_dims)[0], "start from classical scaling"
     else:
         return random_map(len(data), n_dims, random), "start from random points"
     # Descent can neither part points that coincide nor fill an empty axis. This nudge lets it, and is a
@@ -69,7 +87,7 @@ def first_map(
     matrix = data.matrix if data.weights is None else np.where(data.weights > 0, data.matrix, 0.0)
     nudge = matrix @ random.standard_normal(points.shape)
     nudge -= nudge.mean(axis=0)
-    return points + 1e-6 * nudge / (np.abs(nudge).max() or 1.0), caption
+    return _in_scale(points + 1e-6 * nudge / (np.abs(nudge).max() or 1.0)), caption
 
 
 def random_map(n: int, n_dims: int, random: np.random.Generator) -> np.ndarray:
@@ -77,9 +95,15 @@ def random_map(n: int, n_dims: int, random: np.random.Generator) -> np.ndarray:
     return random.standard_normal((n, n_dims)) / np.sqrt(2 * n_dims)
 
 
+def _in_scale(centred: np.ndarray) -> np.ndarray:
+    """A map that is far from the data's size, as one in other units is, keeps only its shape."""
+    size = np.sqrt(2 * np.sum(centred**2) / len(centred))
+    return centred if size == 0 or 1 / 4 < size < 4 else centred / size
+
+
 def _resized(points: np.ndarray, data: Dissimilarity, unit: float, n_dims: int) -> np.ndarray:
     """Drop the least axes, or add those that best explain what the map leaves out."""
-    points = points - points.mean(axis=0)
+    points = _in_scale(points - points.mean(axis=0))
     had = points.shape[1]
     if had > n_dims:
         return with_dims(points @ principal_rotation(points), n_dims)

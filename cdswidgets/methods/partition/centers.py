@@ -60,19 +60,23 @@ class _Alternation(Search):
     least_gain: float
 
     def walk(self, number: int, random: np.random.Generator) -> Iterator[Step | None]:
-        seeds = spread_seeds(self.space.from_objects, len(self.data), self.n_clusters, random)
-        labels, near, _ = assign(self.space.from_objects(seeds), seeds)
-        caption = "each object joined the nearest starting centre"
-        yield Step("alternate", float(near.sum()), caption, labels, self.space.at(seeds))
-        for step in self._alternate(labels):
+        for step in self._alternate(random, self.least_gain):
             yield step
         yield from self._transfer(step)
+
+    def trial(self, number: int, random: np.random.Generator) -> Iterator[Step | None]:
+        # On a large table the last small gains take most of the time, so only the winner goes after them.
+        return self.walk(number, random) if self.data._dense else self._alternate(random, 1e-3)
 
     def finished(self, step: Step) -> Step:
         cost, centers, _ = self.space.centred(step.labels)
         return step._replace(loss=cost, centers=centers)
 
-    def _alternate(self, labels: np.ndarray) -> Iterator[Step]:
+    def _alternate(self, random: np.random.Generator, least_gain: float) -> Iterator[Step]:
+        seeds = spread_seeds(self.space.from_objects, len(self.data), self.n_clusters, random)
+        labels, near, _ = assign(self.space.from_objects(seeds), seeds)
+        caption = "each object joined the nearest starting centre"
+        yield Step("start", float(near.sum()), caption, labels, self.space.at(seeds))
         updated = f"each centre moved to its cluster's {self.centre}"
         now = self.space.centred(labels)
         yield Step("alternate", now.cost, updated, labels, now.centers)
@@ -83,7 +87,7 @@ class _Alternation(Search):
             assigned = float(own_costs(now.costs, new_labels).sum())
             then = self.space.centred(new_labels)
             # On dissimilarities that are not Euclidean, a round can go uphill.
-            if not then.cost < now.cost * (1 - self.least_gain):
+            if not then.cost < now.cost * (1 - least_gain):
                 return
             # That, or a cluster that had to be refilled, leaves nothing to show halfway.
             if then.cost * (1 - TIE) <= assigned <= now.cost:

@@ -85,15 +85,20 @@ def transfer_objects(
 
 
 @kernel
-def costs_if_added(rows: np.ndarray, near: np.ndarray) -> np.ndarray:
-    """BUILD: the total cost if the object of each row became one more medoid."""
-    totals = np.empty(len(rows))
-    for c in range(len(rows)):
-        row = rows[c]
-        total = 0.0
-        for i in range(len(near)):
-            total += row[i] if row[i] < near[i] else near[i]
-        totals[c] = total
+def costs_if_added(matrix: np.ndarray, near: np.ndarray) -> np.ndarray:
+    """BUILD: the total cost if each object became one more medoid.
+
+    Memory sets the pace, so each pair is read once and counted for both of its objects.
+    """
+    totals = np.zeros(len(near))
+    for c in range(len(near)):
+        row, later_near, later_totals = matrix[c, c + 1 :], near[c + 1 :], totals[c + 1 :]
+        own_near, total = near[c], 0.0
+        for i in range(len(row)):
+            value = row[i]
+            total += value if value < later_near[i] else later_near[i]
+            later_totals[i] += value if value < own_near else own_near
+        totals[c] += total
     return totals
 
 

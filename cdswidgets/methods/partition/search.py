@@ -50,6 +50,10 @@ class Search:
         """The steps of one start."""
         raise NotImplementedError
 
+    def trial(self, number: int, random: np.random.Generator) -> Iterator[Step | None]:
+        """As much of `walk` as it takes to judge the start."""
+        return self.walk(number, random)
+
     def shown(self, step: Step) -> Step:
         """The step as its frame shows it."""
         return step
@@ -98,7 +102,7 @@ def _winner(ends: list[Step]) -> int:
 
 
 def _end_of_start(search: Search, number: int, seed: int) -> Step:
-    (last,) = deque(filter(None, search.walk(number, random_stream(seed, number))), maxlen=1)
+    (last,) = deque(filter(None, search.trial(number, random_stream(seed, number))), maxlen=1)
     return search.finished(last)
 
 
