@@ -55,7 +55,7 @@ class Criterion:
             return gradient * (self.total / (2 * self.n))
         from scipy.linalg import cho_solve
 
-        step = cho_solve(self._factor, gradient, check_finite=False)
+        step = np.ascontiguousarray(cho_solve(self._factor, gradient, check_finite=False))
         return (step - step.mean(axis=0)) * (self.total / 2)
 
     def square_sum(self, values: np.ndarray) -> float:
@@ -83,7 +83,7 @@ class Criterion:
         pull = np.zeros_like(axes)
         loop = stress_and_pull_2d if len(axes) == 2 else stress_and_pull
         raw = loop(axes, targets, _ONES if self.weights is None else self.weights, pull)
-        return raw, pull.T
+        return raw, pull.T.copy()
 
 
 class Sammon(Criterion):
