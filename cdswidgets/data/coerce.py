@@ -1,6 +1,5 @@
 """Turn the first argument of a method into what the method works on."""
 
-import os
 from typing import Any
 
 import pandas as pd
@@ -9,14 +8,14 @@ from .checks import InputError
 from .dissimilarity import Dissimilarity
 from .files import read, read_table
 from .in_memory import from_container
-from .tables import as_frame
+from .tables import as_frame, is_path
 
 
 def as_dissimilarity(data: Any, groups: Any = None) -> Dissimilarity:
     """A Dissimilarity from itself, a path, a condensed vector, a square matrix or a table of features."""
     if isinstance(data, Dissimilarity):
         return data if groups is None else data._with_groups(groups)
-    if isinstance(data, str | os.PathLike):
+    if is_path(data):
         return read(data, groups=groups)
     return from_container(data, groups)
 
@@ -26,7 +25,7 @@ def as_table(data: Any) -> pd.DataFrame:
 
     It may share memory with `data`, so it must not be changed.
     """
-    if isinstance(data, str | os.PathLike):
+    if is_path(data):
         return read_table(data)
     if not isinstance(data, Dissimilarity):
         return as_frame(data)

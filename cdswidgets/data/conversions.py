@@ -69,7 +69,8 @@ def convert_counts(values: Any, names: Any) -> Square:
     mass = np.concatenate([np.nansum(block, axis=1) for _, block in square.blocks()])
     for rows, block in square.blocks():
         block[block == 0] = np.nan
-        block[...] = np.sqrt(np.outer(mass[rows], mass) / block)
+        block[...] = np.outer(np.sqrt(mass[rows]), np.sqrt(mass)) / np.sqrt(block)
+    square.check_range("dissimilarity")
     return square
 
 

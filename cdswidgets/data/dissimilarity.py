@@ -17,10 +17,17 @@ from .recipe import Recipe, named_columns, types_by_column, weights_by_column
 from .roles import assign_roles, column_named, is_label
 from .rows import MeasuredRows
 from .square import Square, dissimilarities, pair_weights
-from .tables import read_only
+from .tables import is_path, read_only
 from .wording import counted, listed, shown
 
 _KEEP: Any = ...
+
+
+def _files() -> Any:
+    """The readers build this class, so they can only be imported when they are needed."""
+    from . import files
+
+    return files
 
 
 class Dissimilarity:
@@ -30,6 +37,7 @@ class Dissimilarity:
     pair. A DataFrame's labels name the objects, and its columns are matched to its rows by name. `weights`
     has one weight per pair, in the same forms. `groups` are known classes, which are shown but not fitted.
     An asymmetric matrix is refused unless `symmetrize` asks for the average of its two halves.
+    Every constructor also takes the path of a file.
     """
 
     _source: StoredPairs | MeasuredRows
@@ -51,7 +59,11 @@ class Dissimilarity:
         symmetrize: bool = False,
     ) -> None:
         average = choice("symmetrize", symmetrize, (False, True))
-        self._store(dissimilarities(values, names, average), weights, groups)
+        if is_path(values):
+            options = {"weights": weights, "names": names, "groups": groups, "symmetrize": average}
+            vars(self).update(vars(_files().read(values, "dissimilarity", **options)))
+        else:
+            self._store(dissimilarities(values, names, average), weights, groups)
 
     @classmethod
     def from_features(
@@ -75,6 +87,11 @@ class Dissimilarity:
         three and `column_weights` take one value for all columns, a list, or a dict by column.
         `groups` and `names` take a column's name, or one value per row.
         """
+        if is_path(table):
+            how = {"metric": metric, "transform": transform, "scale": scale, "types": types}
+            return _files().read(
+                table, "features", column_weights=column_weights, groups=groups, names=names, **how
+            )
         roles = assign_roles(table, names, groups, named_columns(types, column_weights))
         columns = roles.table.columns
         weights = weights_by_column(column_weights, columns)
@@ -101,6 +118,9 @@ class Dissimilarity:
     ) -> "Dissimilarity":
         """Convert similarities s by the rule "1-s", "1/s-1", "max-s" or "sqrt(2-2s)"."""
         rule = rule_name(rule)
+        if is_path(values):
+            options = {"weights": weights, "names": names, "groups": groups, "symmetrize": symmetrize}
+            return _files().read(values, "similarity", rule=rule, **options)
         square = convert_similarities(values, rule, names, choice("symmetrize", symmetrize, (False, True)))
         return cls.__new__(cls)._store(square, weights, groups, f"{rule} of similarities")
 
@@ -111,6 +131,8 @@ class Dissimilarity:
         δ_ij = √(m_i m_j / c_ij), where c_ij counts both directions and m_i is the total of object i without
         the diagonal. A pair with no contact is missing.
         """
+        if is_path(counts):
+            return _files().read(counts, "counts", names=names, groups=groups)
         return cls.__new__(cls)._store(convert_counts(counts, names), None, groups, "Gravity model of counts")
 
     @classmethod
@@ -128,21 +150,24 @@ class Dissimilarity:
         With `absolute`, a strong negative correlation makes two variables close too.
         """
         rule = rule_name(rule)
+        table = _files().read_table(table) if is_path(table) else table
         correlations = correlate_variables(table, choice("absolute", absolute, (False, True)), method)
         square = convert_similarities(correlations.cells, rule, correlations.names, False)
-        square.notes = correlations.notes
+        square.notes = [*getattr(table, "attrs", {}).get("notes", ()), *correlations.notes]
         origin = f"{rule} of {'absolute ' if absolute else ''}{method.capitalize()} correlations"
         return cls.__new__(cls)._store(square, None, groups, origin)
 
     @property
     def matrix(self) -> np.ndarray:
         """The n × n dissimilarities, read-only, with NaN where a pair is missing."""
-        return self._source.matrix
+        # Unpickling, as on a Dask worker, unlocks an array.
+        return read_only(self._source.matrix)
 
     @property
     def weights(self) -> np.ndarray | None:
         """The n × n weights, 0 on the diagonal and for missing pairs. None if every pair counts once."""
-        return self._source.weights
+        weights = self._source.weights
+        return None if weights is None else read_only(weights)
 
     @property
     def names(self) -> Names:

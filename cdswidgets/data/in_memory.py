@@ -12,7 +12,7 @@ from .tables import is_real, unwrap
 
 
 def from_container(data: Any, groups: Any = None) -> Dissimilarity:
-    """A vector is a condensed matrix, a square is a matrix, and any other table is features or named pairs."""
+    """A vector is a condensed matrix, a square is a matrix, and other tables are features or pairs."""
     data = unwrap(data)
     if isinstance(data, pd.DataFrame) and is_label(groups):
         # What is left is a matrix only if its labels say so.
@@ -35,4 +35,9 @@ def from_container(data: Any, groups: Any = None) -> Dissimilarity:
 def _is_matrix(data: Any) -> bool:
     if data.ndim == 1 or data.shape[0] == data.shape[1]:
         return True
-    return isinstance(data, pd.DataFrame) and with_row_names(data) is not None
+    if not isinstance(data, pd.DataFrame):
+        return False
+    # A matrix that has lost a row is to be refused as one, not measured as features.
+    named = not is_real(data.index.dtype) and data.shape[0] < 2 * data.shape[1]
+    shared = len(set(data.index) & set(data.columns)) if named else 0
+    return shared > max(data.shape) / 2 or with_row_names(data) is not None

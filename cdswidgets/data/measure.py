@@ -58,7 +58,7 @@ class Measure:
 
     @classmethod
     def from_state(cls, state: dict[str, Any]) -> "Measure":
-        return cls(**state | {"columns": tuple(Column(**column) for column in state["columns"])})
+        return replace(cls(**state), columns=tuple(Column(**column) for column in state["columns"]))
 
     def _check_column(self, cells: pd.Series, values: np.ndarray) -> None:
         name = metrics.title(self.metric)

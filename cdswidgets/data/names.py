@@ -66,9 +66,7 @@ def one_each(values: Any, n: int, argument: str) -> np.ndarray:
     if isinstance(values, str | bytes | set | frozenset | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{argument} must hold one value per object, in their order, not {shown(values)}.")
     if getattr(values, "ndim", 1) != 1:
-        raise InputError(
-            f"{argument} must hold one value per object, not a table of shape {np.shape(values)}."
-        )  # type: ignore[arg-type]
+        raise InputError(f"{argument} must hold one value per object, not a table.")
     vector = np.array(pd.Series(values if hasattr(values, "dtype") else list(values)).to_numpy())
     if len(vector) != n:
         raise InputError(f"{argument} has {counted(len(vector), 'value')}, but there are {n:,} objects.")

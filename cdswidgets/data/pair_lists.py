@@ -16,7 +16,11 @@ def is_pair_list(table: pd.DataFrame) -> bool:
         return False
     head = table.iloc[:1000]
     first, second, value = (parse_numbers(head.iloc[:, j]) for j in range(3))
-    if value[1].mean() >= 0.5 or not all(is_real(x) or x.kind == "O" for x in table.dtypes):
+    if (
+        head.iloc[:, :2].isna().mean().max() > 0.1
+        or value[1].mean() >= 0.5
+        or not all(is_real(x) or x.kind == "O" for x in table.dtypes)
+    ):
         return False
     numbered = not (first[1].any() or second[1].any())
     if numbered and (len(table) < 6 or any((x != np.round(x)).any() for x in (first[0], second[0]))):

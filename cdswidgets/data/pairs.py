@@ -90,5 +90,5 @@ def refuse_unlinked(part: np.ndarray, names: Names) -> None:
     groups = (listed((names[i] for i in np.flatnonzero(part == k)), 4) for k in range(min(len(sizes), 4)))
     raise InputError(
         f"The objects fall into {counted(len(sizes), 'group')} with no known dissimilarity between them: "
-        f"{'; '.join(f'({group})' for group in groups)}. Supply a pair that links them, or analyse each alone."
+        f"{'; '.join(f'({group})' for group in groups)}. Supply a linking pair, or analyse each alone."
     )

@@ -15,7 +15,7 @@ from .tables import as_frame, is_real, parse_numbers
 from .wording import listed, shown
 
 _IDENTIFIER = re.compile(
-    r"(?i:|#|no\.?|nr\.?|index|key|names?|row.?names?|unnamed: 0|id[\W_].*|(.*[\W_])?id)|.*[a-z]I[Dd]"
+    r"[Nn]o\.?|(?i:|#|nr\.?|index|key|names?|row.?names?|unnamed: 0|id[\W_].*|(.*[\W_])?id)|.*[a-z]I[Dd]"
 )
 _UNIT = re.compile(r"(?i)site|plot|sample|subject|case|object|row|label|station|patient|participant|item")
 
@@ -90,7 +90,7 @@ def column_named(table: pd.DataFrame, label: Hashable, argument: str) -> pd.Seri
 
 def _keep(label: Any, table: pd.DataFrame) -> str:
     kind = "numeric" if is_real(table[label].dtype) else "nominal"
-    return f"To measure it, pass types={{{shown(label)}: {kind!r}}}."
+    return f"To measure it, pass types={{{shown(label)}: {kind!r}}} to from_features or read."
 
 
 def _has_no_names(index: pd.Index) -> bool:

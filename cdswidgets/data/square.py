@@ -146,15 +146,22 @@ def with_row_names(frame: pd.DataFrame) -> pd.DataFrame | None:
     if n < 2 or frame.shape[1] != n + 1:
         return None
     rows, body = names_of(frame.iloc[:, 0]), frame.iloc[:, 1:]
-    if match_columns(rows, names_of(body.columns)) is None or (
-        is_real(frame.dtypes.iloc[0]) and isinstance(frame.columns, pd.RangeIndex)
-    ):
-        diagonal, wrong = parse_numbers([body.iat[i, i] for i in range(n)])
-        labelled = not is_real(frame.dtypes.iloc[0]) or not isinstance(frame.columns, pd.RangeIndex)
-        if not labelled or wrong.any() or np.nan_to_num(diagonal).any():
-            return None
+    numbered = is_real(frame.dtypes.iloc[0])
+    if numbered and isinstance(frame.columns, pd.RangeIndex):
+        return None
+    if match_columns(rows, names_of(body.columns)) is None and not _looks_hollow(body, mirrored=numbered):
+        return None
     body.index = pd.Index(distinct(rows, "rows"))
     return body
+
+
+def _looks_hollow(square: pd.DataFrame, mirrored: bool) -> bool:
+    """Whether the diagonal is empty and, for `mirrored`, the first row equals the first column."""
+    diagonal, wrong = parse_numbers([square.iat[i, i] for i in range(len(square))])
+    if len(square) < 3 or wrong.any() or np.nan_to_num(diagonal).any():
+        return False
+    row, column = parse_numbers(square.iloc[0])[0], parse_numbers(square.iloc[:, 0])[0]
+    return not mirrored or (bool(row[1:].all()) and np.allclose(row, column, atol=0, equal_nan=True))
 
 
 def dissimilarities(values: Any, names: Any, average: bool) -> Square:

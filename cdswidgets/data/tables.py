@@ -1,5 +1,6 @@
 """Other libraries' containers as NumPy arrays and pandas frames, and their cells as numbers."""
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,11 +12,11 @@ from .wording import cell, shown
 
 
 def unwrap(data: Any) -> Any:
-    """`data` as a DataFrame if it has labels or mixed columns, and as an array otherwise. It is not copied."""
+    """`data` as a DataFrame if it has labels, and as an array otherwise. It is not copied."""
     library = type(data).__module__.partition(".")[0]
     if isinstance(data, pd.DataFrame):
         return data
-    if library == "polars" and hasattr(data, "columns"):
+    if library == "polars" and hasattr(data, "collect_schema"):
         return _from_polars(data.collect() if hasattr(data, "collect") else data)
     if hasattr(data, "ids") and hasattr(data, "redundant_form"):  # scikit-bio's DistanceMatrix
         return pd.DataFrame(data.redundant_form(), index=list(data.ids), columns=list(data.ids), copy=False)
@@ -25,7 +26,7 @@ def unwrap(data: Any) -> Any:
             "with NaN for the missing ones."
         )
     if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in "biuf":
-        return data.astype(float).filled(np.nan)
+        return np.ma.filled(data.astype(float), np.nan)
     try:
         if isinstance(data, Mapping) or (isinstance(data, list) and data and isinstance(data[0], Mapping)):
             return pd.DataFrame(data)
@@ -45,6 +46,11 @@ def as_frame(data: Any) -> pd.DataFrame:
     """`data` as a DataFrame, which may share its memory. A vector is one column."""
     data = data.to_frame() if isinstance(data, pd.Series) else unwrap(data)
     return data if isinstance(data, pd.DataFrame) else pd.DataFrame(data, copy=False).infer_objects()
+
+
+def is_path(data: Any) -> bool:
+    """Whether `data` names a file."""
+    return isinstance(data, str | os.PathLike)
 
 
 def is_real(dtype: Any) -> bool:

@@ -11,11 +11,12 @@ import pandas as pd
 from ..checks import InputError
 from ..roles import sounds_like_names
 from ..wording import listed, shown
-from .numerals import MISSING, is_gap, parse
+from .numerals import CODE, MISSING, is_gap, parse
 from .sheet import Sheet
 
 _WITH_UNIT = re.compile(
-    r"([$€£¥]?) ?([-+−]?\d[\d.,' \xa0\u202f]*?)\s?([%‰°$€£¥][CF]?|[a-zµμ]{1,5}(?:/[a-zA-Z]+)?[²³]?|(?<=\s)[^\W\d][\w/]{0,9}|)"
+    r"([$€£¥]?) ?([-+−]?\d[\d.,' \xa0\u202f]*?)\s?"
+    r"([%‰°$€£¥][CF]?|[a-zµμ]{1,5}(?:/[a-zA-Z]+)?[²³]?|(?<=\s)[^\W\d][\w/]{0,9}|)"
 )
 
 
@@ -23,9 +24,7 @@ def clean_column(cells: list[str], label: Any, sheet: Sheet, verbatim: bool, not
     """The values of a column. Each distinct text is looked at once."""
     codes, found = pd.factorize(np.array(cells, dtype=object))
     texts, counts = list(found), np.bincount(codes)
-    if sounds_like_names(label) or (
-        len(texts) == len(cells) and any(re.fullmatch(r"0\d+|\d{16,}", x) for x in texts)
-    ):
+    if _are_identifiers(texts, len(cells), label):
         return np.array([text or None for text in texts], dtype=object)[codes]
     numbers, words = parse(texts, sheet.decimal)
     if not words.any():
@@ -47,11 +46,18 @@ def clean_column(cells: list[str], label: Any, sheet: Sheet, verbatim: bool, not
     return values[codes]
 
 
+def _are_identifiers(texts: list[str], n: int, label: Any) -> bool:
+    """Whether the cells are to stay exactly as they are written."""
+    if sounds_like_names(label):
+        return len(texts) > n / 2
+    return len(texts) == n and any(map(CODE.fullmatch, texts))
+
+
 def _refuse(text: str, label: Any, line: int, why: str) -> None:
     raise InputError(
         f"The cell in line {line}, column {shown(label)} holds {shown(text)}, {why}. Correct it, empty it if "
-        f"it is missing, or delete a row of units. If the column holds categories, pass types={{{shown(label)}: "
-        "'nominal'} to read."
+        f"it is missing, or delete a row of units. If the column holds categories, pass "
+        f"types={{{shown(label)}: 'nominal'}} to read."
     )
 
 

@@ -52,7 +52,7 @@ def _marked_encoding(content: bytes) -> str | None:
 def _refuse_binary(start: str) -> None:
     if len(_CONTROL.findall(start)) > 2 + 0.03 * len(start):
         raise InputError(
-            "This is not a text, .xlsx or .npy file. Save it as CSV, or load it with pandas and pass the table."
+            "This is not a text, .xlsx or .npy file. Save it as CSV, or load it and pass the table."
         )
 
 

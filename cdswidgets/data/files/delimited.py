@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 
 from ..checks import InputError
 from ..wording import counted, shown
-from .numerals import is_number
+from .numerals import is_number, is_word
 from .sheet import Sheet
 
 # In order of preference. A space stands for any run of white space.
@@ -33,8 +33,7 @@ def split_lines(lines: list[str], delimiter: str | None, notes: list[str]) -> tu
         lines, delimiter = ["", *lines[1:]], delimiter or declared[1]
     lines = _without_comments(lines, notes)
     if delimiter is None:
-        sample = _sample(lines)
-        delimiter = max(_DELIMITERS, key=lambda candidate: _plausibility(sample, candidate))
+        delimiter = _find_delimiter(_sample(lines), notes)
     return Sheet.of(_records(lines, delimiter, strict=True), notes), delimiter
 
 
@@ -83,6 +82,15 @@ def _sample(lines: list[str]) -> list[str]:
     return sample
 
 
+def _find_delimiter(sample: list[str], notes: list[str]) -> str:
+    header, rows = "".join(sample[:1]), [line.strip() for line in sample[1:]]
+    numbers = all(re.fullmatch(r"-?\d+(,\d+)?", row) for row in rows)
+    if numbers and is_word(header) and "," not in header and any("," in row for row in rows):
+        notes.append("The file was read as one column with decimal commas. If not, pass delimiter=','.")
+        return ";"
+    return max(_DELIMITERS, key=lambda candidate: _plausibility(sample, candidate))
+
+
 def _plausibility(sample: list[str], delimiter: str) -> float:
     """The right delimiter gives rows of regular lengths, and sets the numbers free."""
     try:
@@ -98,7 +106,10 @@ def _plausibility(sample: list[str], delimiter: str) -> float:
     steps = Counter(after - before for before, after in pairwise(lengths))
     triangle = 1 + max(steps[1], steps[-1]) if max(steps[1], steps[-1]) > 1 else 0
     # R leaves the corner out of its header, which is no irregularity.
-    corner = len(rows) > 1 and lengths[0] > 1 and lengths[0] + 1 == lengths[1]
+    corner = delimiter != " " and len(rows) > 1 and lengths[0] > 1 and lengths[0] + 1 == lengths[1]
     regular = max(triangle, max(level.values(), default=0) + corner) / len(rows)
-    # White space splits any prose, so it needs more than a lucky count to win.
-    return min(regular, 1.0) + 2 * numeric - 0.15 * (delimiter == " ")
+    if delimiter == " ":
+        # White space splits any prose, so it needs more than a lucky count to win.
+        return min(regular, 1.0) - 0.2 + 2 * numeric
+    present = sum(length > 1 for length in lengths) / len(rows)
+    return max(min(regular, 1.0), 0.95 * present) + 2 * numeric

@@ -32,9 +32,20 @@ class Grid:
         return cls(sheet, numbers, words, np.array([1 + row.count(JOINT) for row in sheet.rows]))
 
     def is_prose(self, i: int) -> bool:
-        """Whether row i could be a title, a remark or a `key, value` line."""
-        count = np.isfinite(self.numbers[i]).sum()
-        return bool(count == 0 or (count == 1 and self.ends[i] <= 2) or self.sheet.rows[i].startswith("#"))
+        """Whether row i could be a title or a `key: value` line, as opposed to a header or data."""
+        words = int(self.words[i].sum())
+        first = next(filter(None, self.sheet.cells(i)))
+        if not words:
+            return False
+        if first.startswith("#") or first.endswith(":") or self.sheet.is_set_apart(i):
+            return True
+        filled = words + int(np.isfinite(self.numbers[i]).sum())
+        return filled == 1 or (words > 1 and filled < 0.7 * self.sheet.width)
+
+    def has_an_edge_of_words(self, top: int, left: int) -> bool:
+        """Whether, from (top, left) on, the first row or any column has more text than numbers."""
+        words, numbers = self.words[top:, left:], ~np.isnan(self.numbers[top:, left:])
+        return bool((words.sum(axis=0) > numbers.sum(axis=0)).any() or words[0].sum() > numbers[0].sum())
 
     def refuse_words(
         self, top: int, columns: Sequence[int], names: Sequence[object], labels: Sequence[object]
@@ -45,8 +56,8 @@ class Grid:
             i, j = divmod(int(words.argmax()), words.shape[1])
             raise InputError(
                 f"The cell at {cell(names[i], labels[j])} (line {self.sheet.lines[top + i]}) holds "
-                f"{shown(self.sheet.cells(top + i)[columns[j]])}, which is not a number. Correct it, or leave "
-                "it empty if the pair is missing."
+                f"{shown(self.sheet.cells(top + i)[columns[j]])}, which is not a number. Correct it, or "
+                "leave it empty if the pair is missing."
             )
 
     def refuse_short_rows(self, top: int, width: int) -> None:
@@ -60,7 +71,7 @@ class Grid:
 
 
 def triangle_side(block: np.ndarray) -> str | None:
-    """ "lower" or "upper" if only that side of the diagonal has numbers."""
+    """The one side of the diagonal that has numbers, "lower" or "upper"; None if both do."""
     known = ~np.isnan(block)
     if not np.triu(known, 1).any():
         return "lower"

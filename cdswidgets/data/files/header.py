@@ -22,6 +22,7 @@ def find_start(sheet: Sheet) -> int:
         return wide[0] if wide else 0
     above = [i for i in wide if i < data]
     if above:
+        above = [i for i in above if not any(sheet.is_set_apart(k) for k in range(i, above[-1]))]
         return max(above, key=lambda i: len({text for text in rows[i][1:] if not is_gap(text)}))
     # A sparse row with a number in it is data, if it has a cell for every column.
     full = (i for i in range(data) if sheet.lengths[i] >= width and any(map(is_number, rows[i])))
@@ -48,10 +49,12 @@ def has_header(sheet: Sheet, notes: list[str]) -> bool:
         found = True
     elif words:
         raise InputError(
-            f"Line {sheet.lines[0]} has both numbers and text ({first[words[0]]!r}) above columns of numbers. "
+            f"Line {sheet.lines[0]} mixes numbers and text ({first[words[0]]!r}) above columns of numbers. "
             "If it names the columns, pass header=True to read. If it is data, correct the text."
         )
-    elif found := _numbers_label(first, numbers, [columns[j] for j in numeric]):
+    elif found := _has_a_corner(first[0], columns[0], numbers) or _are_labels(
+        numbers, [columns[j] for j in numeric]
+    ):
         notes.append(
             f"The numbers in line {sheet.lines[0]} were read as column names. If not, pass header=False."
         )
@@ -67,12 +70,16 @@ def _count_up(numbers: list[str]) -> bool:
     )
 
 
-def _numbers_label(first: list[str], numbers: list[str], columns: list[tuple[str, ...]]) -> bool:
-    """Whether a first row whose numeric columns all hold numbers is a header nonetheless."""
-    if len(set(numbers)) < len(numbers):
-        return False
-    if (not first[0] and all(first[1:]) and _count_up(numbers)) or (first[0] and sounds_like_names(first[0])):
-        return True
+def _has_a_corner(corner: str, below: tuple[str, ...], numbers: list[str]) -> bool:
+    """Whether the first cell stands above row names: it says so, or is the only empty one among them."""
+    if corner:
+        return sounds_like_names(corner)
+    numbered = all(map(str.isdecimal, below)) and len(set(below)) == len(below)
+    return _count_up(numbers) and (numbered or all(map(is_word, below)))
+
+
+def _are_labels(numbers: list[str], columns: list[tuple[str, ...]]) -> bool:
+    """Whether numbers above columns of numbers are pandas' 0, 1, 2, … or years."""
     if len(numbers) < 2 or not _count_up(numbers):
         return False
     fractions = any(is_number(x) and not x.lstrip("-").isdecimal() for cells in columns for x in cells)

@@ -9,13 +9,13 @@ from ..checks import InputError
 from ..names import distinct, is_counting, loosely
 from ..wording import listed
 from .grid import Grid, has_empty_diagonal, pushed_right, triangle_side, widened
-from .numerals import is_number
+from .numerals import is_gap, is_number
 
 Extras = dict[str, list[str]]
 
 
 def read_labelled(grid: Grid, top: int, notes: list[str]) -> tuple[pd.DataFrame, Extras] | None:
-    """The matrix under a header in row `top`, and the columns beside it; None if no column repeats the header."""
+    """The matrix under a header in row `top`, and the columns beside it; None if no column repeats it."""
     sheet = grid.sheet
     for place in dict.fromkeys((0, 1, sheet.width - 1)):
         names, header = sheet.column(place, top + 1), sheet.cells(top)
@@ -41,13 +41,17 @@ def _names_agree(
     grid: Grid, top: int, names: list[str], header: list[str], columns: list[int], place: int
 ) -> bool:
     labels = [header[j] for j in columns]
-    shared = set(names) & set(labels)
+    shared = {name for name in set(names) & set(labels) if not is_gap(name)}
     if not shared or len(shared) < 0.5 * max(len(set(names)), len(set(labels))):
+        return False
+    if grid.words[top + 1 :].sum() - len(names) > np.isfinite(grid.numbers[top + 1 :]).sum():
         return False
     if not all(map(is_number, shared)):
         return len(shared) > 1 or len(names) == len(labels) == 2
     # The first row and column of a bare symmetric matrix agree too, and so may row and column numbers.
     if place != 0 or is_number(header[0]) or len(shared) < 2:
+        return False
+    if is_number(grid.sheet.cells(top)[0]) and sorted(names) != sorted(labels):
         return False
     block = widened(grid.numbers[top + 1 :, 1:], len(labels))
     if np.isnan(block.diagonal()).all() and not grid.words[top, 0] and triangle_side(block) is None:

@@ -12,6 +12,7 @@ from ..pair_lists import is_pair_list, pairs_as_matrix
 from ..roles import is_label
 from .labelled import Extras
 from .matrix import Hints, find_matrix
+from .numerals import MISSING
 from .sheet import Sheet
 from .table import as_pairs, as_table, find_body
 
@@ -69,7 +70,8 @@ def _find_pairs(sheet: Sheet, kind: str, form: Format, notes: list[str]) -> pd.D
         if kind == "pairs":
             raise
         return None
-    if kind != "pairs" and not is_pair_list(table):
+    # Objects that are all called "NA" are the empty half of a small matrix.
+    if kind != "pairs" and (table.iloc[:, :2].isin(MISSING).mean().max() > 0.3 or not is_pair_list(table)):
         return None
     notes += [remark for remark in remarks if "was read as data" not in remark]
     return pairs_as_matrix(table, notes, counts=kind == "counts")

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from ..limits import MAX_OBJECTS, check_matrix_size
-from ..names import is_counting
 from .grid import Grid, has_empty_diagonal, pushed_right, triangle_side, widened
 from .labelled import Extras, read_labelled
 from .numerals import is_word
@@ -26,109 +25,133 @@ class Hints:
     certain: bool
 
 
+@dataclass(frozen=True)
+class _Reading:
+    """One way to cut a sheet into a header, a column of names and a square, which starts at `corner`.
+
+    `side` is the triangle that holds the values, if only one does. `bare` says that the square's diagonal
+    holds pairs, so that there is one more object than it has rows.
+    """
+
+    corner: tuple[int, int]
+    block: np.ndarray
+    side: str | None
+    names: list[str]
+    labels: list[str]
+    bare: bool
+
+
 def find_matrix(sheet: Sheet, hints: Hints, notes: list[str]) -> tuple[pd.DataFrame, Extras] | None:
     """The matrix and any columns beside it, or None if the sheet has another shape."""
-    if len(sheet) > 2 * sheet.width + _MOST_PREAMBLE or sheet.width > 2 * len(sheet) + 2:
+    if len(sheet) > 2 * sheet.width + _MOST_PREAMBLE or not 1 < sheet.width <= 2 * len(sheet) + 2:
         return None
     if abs(len(sheet) - sheet.width) < _MOST_PREAMBLE and sheet.width > MAX_OBJECTS + 1:
         check_matrix_size(sheet.width - 1)
     grid = Grid.of(sheet)
     for top in _starts(grid) if hints.header is not False else ():
-        if top < len(sheet) - 1 and (found := read_labelled(grid, top, notes)):
+        if found := read_labelled(grid, top, notes):
             sheet.note_preamble(top, notes)
             return found
     headers = (True, False) if hints.header is None else (hints.header,)
-    for top in _starts(grid):
-        for header, named in product(headers, (True, False)):
-            if (frame := _by_position(grid, top, header, named, hints, notes)) is not None:
-                sheet.note_preamble(top, notes)
-                return frame, {}
-        # Below a row of column names, what happens to be square is not a matrix of its own.
-        if grid.words[top].sum() > max(2, 0.6 * sheet.width) and not sheet.rows[top].startswith("#"):
-            break
+    for top, header, named in product(_starts(grid), headers, (True, False)):
+        reading = _cut(grid, top, header, named, hints)
+        if reading and not _starts_with_a_title(reading, sheet) and _is_convincing(reading, hints):
+            sheet.note_preamble(top, notes)
+            return _as_frame(reading, grid, hints, notes), {}
     return None
 
 
 def _starts(grid: Grid) -> Iterator[int]:
-    for top in range(min(len(grid.sheet), _MOST_PREAMBLE)):
+    """The rows that have only titles and remarks above them."""
+    for top in range(min(len(grid.sheet) - 1, _MOST_PREAMBLE)):
         yield top
         if not grid.is_prose(top):
             return
 
 
-def _by_position(
-    grid: Grid, top: int, header: bool, named: bool, hints: Hints, notes: list[str]
-) -> pd.DataFrame | None:
-    """The matrix that results if row `top` is a header or not, and the first column holds names or not."""
+def _cut(grid: Grid, top: int, header: bool, named: bool, hints: Hints) -> _Reading | None:
+    """The reading with or without a header and names, if that leaves a square of numbers."""
     first, left, sheet = top + header, int(named), grid.sheet
     ends = grid.ends[first:] - left
     n = len(ends)
-    if n < 2 or not n - 1 <= ends.max() <= n or _has_a_line_of_words(grid.words[first:, left:]):
+    if n < 2 or not n - 1 <= ends.max() <= n or grid.has_an_edge_of_words(first, left):
         return None
     block = widened(grid.numbers[first:, left:], n)
     moved = pushed_right(block, ends, n)
     block = block if moved is None else moved
+    if ends.max() < n and moved is None and not np.isnan(block.diagonal()).all():
+        return None
     side = triangle_side(block)
     names = sheet.column(0, first) if named else []
-    labels = [label for label in sheet.cells(top) if label] if header else None
-    if named and not any(names) and not header:
-        return None
-    if side is None and ends.max() < n and min(sheet.lengths[first:]) < n + left:
-        return None
-    bare = bool(side) and not named and _lacks_diagonal(block, labels, hints)
-    if labels is not None:
-        labels = labels[1:] if named and len(labels) == n + 1 else labels
-        if len(labels) != n + bare:
+    names = names if any(names) else []
+    labels = [label for label in sheet.cells(top) if label] if header else []
+    bare = side is not None and not names and _lacks_diagonal(block, labels, hints)
+    if named and len(labels) == n + 1 and not bare:
+        if not is_word(labels[0]):
             return None
-    if not _is_convincing(block, side, names if any(names) else None, labels, hints):
+        labels = labels[1:]
+    if header and len(labels) != n + bare:
         return None
-    grid.refuse_words(first, range(left, sheet.width), names or range(n), labels or range(sheet.width))
-    if side is None:
-        grid.refuse_short_rows(first, n + left)
-    if bare:
-        block = np.pad(
-            block, ((1, 0), (0, 1)) if side == "lower" else ((0, 1), (1, 0)), constant_values=np.nan
-        )
-        if labels is None and hints.diagonal is None:
-            notes.append(
-                f"The triangle was read as {n + 1} objects without a diagonal. If not, pass diagonal=True."
-            )
-    rows = names if any(names) else labels
-    return pd.DataFrame(block, index=rows, columns=labels or rows, copy=False)
+    return _Reading((first, left), block, side, names, labels, bare)
 
 
-def _has_a_line_of_words(words: np.ndarray) -> bool:
-    return bool(words.size == 0 or words.mean(axis=0).max() > 0.5 or words[0].mean() > 0.5)
-
-
-def _lacks_diagonal(block: np.ndarray, labels: list[str] | None, hints: Hints) -> bool:
+def _lacks_diagonal(block: np.ndarray, labels: list[str], hints: Hints) -> bool:
     """Whether the long edge of a triangle without row names holds pairs."""
-    if labels is not None:
-        return len(labels) == len(block) + 1
+    edge = np.nan_to_num(block.diagonal())
+    if labels:
+        return len(labels) == len(block) + 1 and bool(edge.any())
     if hints.diagonal is not None:
         return not hints.diagonal
-    edge = np.nan_to_num(block.diagonal())
     of_similarities = (edge == np.fmax.reduce(block, axis=None)).all()
     return bool(edge.any() and not of_similarities)
 
 
-def _is_convincing(
-    block: np.ndarray, side: str | None, names: list[str] | None, labels: list[str] | None, hints: Hints
-) -> bool:
+def _starts_with_a_title(reading: _Reading, sheet: Sheet) -> bool:
+    """A title can pass for a header, or for the name without values that opens a lower triangle."""
+    first, block = reading.corner[0], reading.block
+    if reading.labels and sheet.is_set_apart(first - 1):
+        return bool(reading.names) or (not reading.bare and not has_empty_diagonal(block))
+    if not reading.names or not np.isnan(block[0]).all():
+        return False
+    return reading.side != "lower" or sheet.is_set_apart(first) or not np.nan_to_num(block.diagonal(-1)).any()
+
+
+def _is_convincing(reading: _Reading, hints: Hints) -> bool:
     """Text on an edge is plainly names. Numbers there are names only if the rest is plainly a matrix."""
-    with np.errstate(invalid="ignore"):
-        mirrored = bool(np.allclose(block, block.T, rtol=1e-4, atol=0, equal_nan=True))
-    edges = [edge for edge in (names, labels if hints.header is None else None) if edge is not None]
-    if any(sum(map(is_word, edge)) <= len(edge) / 2 for edge in edges):
-        distinct = all(len(set(edge)) == len(edge) for edge in edges)
-        if side:
-            return distinct and bool(
-                (block.diagonal() == 0).all() or (names is None and is_counting(labels or ()))
-            )
-        return distinct and (mirrored or (len(block) > 2 and bool((block.diagonal() == 0).all())))
-    if names is None or labels is None or hints.certain:
-        return names is None or hints.certain or mirrored or bool(side) or has_empty_diagonal(block)
+    block, names, labels = reading.block, reading.names, reading.labels
+    edges = [edge for edge in (names, labels if hints.header is None else []) if edge]
+    if numbered := [edge for edge in edges if sum(map(is_word, edge)) <= len(edge) / 2]:
+        if reading.bare or not all(len(set(x)) == len(x) and all(map(str.isdecimal, x)) for x in numbered):
+            return False
+        return _is_mirrored(block) or (len(block) > 2 and bool((block.diagonal() == 0).all()))
+    if not names or hints.certain:
+        return True
+    if not labels:
+        return reading.side is not None or has_empty_diagonal(block) or _is_mirrored(block)
     # Rows and columns with different names are objects and variables, unless the values say otherwise.
-    return len(block) > 2 and (
-        mirrored or bool(side) or (has_empty_diagonal(block) and (block != 0).mean() > 0.6)
+    hollow = has_empty_diagonal(block) and (block != 0).mean() > 0.6
+    return len(block) > 2 and (reading.side is not None or bool(hollow) or _is_mirrored(block))
+
+
+def _is_mirrored(block: np.ndarray) -> bool:
+    return all(
+        np.allclose(block[i], block[:, i], rtol=1e-4, atol=0, equal_nan=True) for i in range(len(block))
     )
+
+
+def _as_frame(reading: _Reading, grid: Grid, hints: Hints, notes: list[str]) -> pd.DataFrame:
+    (first, left), block, n = reading.corner, reading.block, len(reading.block)
+    rows, columns = reading.names or reading.labels, reading.labels or reading.names
+    grid.refuse_words(
+        first, range(left, min(left + n, grid.sheet.width)), rows or range(n), columns or range(n)
+    )
+    if reading.side is None:
+        grid.refuse_short_rows(first, left + n)
+    if reading.bare:
+        margins = ((1, 0), (0, 1)) if reading.side == "lower" else ((0, 1), (1, 0))
+        block = np.pad(block, margins, constant_values=np.nan)
+        if not reading.labels and hints.diagonal is None:
+            notes.append(
+                f"The triangle was read as {n + 1} objects without a diagonal. If not, pass diagonal=True."
+            )
+    return pd.DataFrame(block, index=rows or None, columns=columns or None, copy=False)

@@ -11,6 +11,8 @@ from ..wording import shown
 
 # Missing in any column, and missing only among numbers, since "?" or "-" may well be a category.
 MISSING = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "NULL", "null"})
+# Leading zeros and very long numbers are codes, which a float would not keep.
+CODE = re.compile(r"0\d+|\d{16,}")
 _NO_NUMBER = frozenset(
     {"", "na", "n/a", "#n/a", "n.a.", "nan", "<na>", "null", "none", "?", ".", "-", "--", "–", "—"}
 )
@@ -67,7 +69,7 @@ def parse(cells: Sequence[str], decimal: str) -> tuple[np.ndarray, np.ndarray]:
         [float(x.translate(plain)) if pattern.fullmatch(x) else np.nan for x in map(_narrow, cells)]
     )
     words = np.isnan(numbers)
-    words[words] = [not is_gap(cells[i]) for i in np.flatnonzero(words)]
+    words[words] = [not is_gap(cells[i]) for i in np.flatnonzero(words).tolist()]
     return numbers, words
 
 

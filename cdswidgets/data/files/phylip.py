@@ -50,8 +50,8 @@ def read_phylip(text: list[str]) -> pd.DataFrame | None:
     check_matrix_size(n)
     reason = max(misfits, key=lambda misfit: misfit.progress).reason
     raise InputError(
-        f"The first line announces a PHYLIP matrix of {n} objects, but {reason}. Correct the file or, if that "
-        "line is a title, pass skip_rows=1 to read."
+        f"The first line announces a PHYLIP matrix of {n} objects, but {reason}. Correct the file or, if "
+        "that line is a title, pass skip_rows=1 to read."
     )
 
 

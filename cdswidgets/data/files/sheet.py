@@ -63,6 +63,10 @@ class Sheet:
                 ((x, self.cells(i)) for i, x in enumerate(self.lines)), point_is_usual
             )
 
+    def is_set_apart(self, i: int) -> bool:
+        """Whether row i has more empty lines below it than the table has between its rows."""
+        return self.lines[i + 1] - self.lines[i] > self.lines[-1] - self.lines[-2]
+
     def quoted(self, i: int) -> str:
         """Row i, for a message."""
         return shown(" ".join(filter(None, self.cells(i))))

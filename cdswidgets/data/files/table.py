@@ -11,16 +11,14 @@ import pandas as pd
 
 from ..checks import InputError
 from ..limits import row_blocks
-from ..names import distinct
+from ..names import distinct, is_counting
 from ..wording import counted, shown
 from .cleaning import clean_column
 from .header import find_start, has_header
-from .numerals import plain_numbers
+from .numerals import CODE, plain_numbers
 from .sheet import JOINT, Sheet
 
 _SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average):?")
-# Leading zeros and very long numbers are codes, which a float would not keep.
-_CODE = re.compile(r"0\d+|\d{16,}")
 
 
 @dataclass(frozen=True)
@@ -60,7 +58,7 @@ def as_table(body: Body, verbatim: Collection[Any], notes: list[str]) -> pd.Data
     """The table with a dtype for each column. The text of those in `verbatim` is not interpreted."""
     sheet, labels = body.sheet, body.labels
     columns: dict[Any, Any] = {}
-    index = pd.Index(sheet.column(0), name="") if body.named else None
+    index = _row_names(sheet) if body.named else None
     titles = distinct(tuple(f"column {j + 1}" if x == "" else x for j, x in enumerate(labels)), "columns")
     for j, values in enumerate(_columns(sheet, len(labels), {0} if body.named else set())):
         if isinstance(values, list) and not (body.named and j == 0):
@@ -87,6 +85,14 @@ def as_pairs(body: Body, notes: list[str]) -> pd.DataFrame:
     return pd.DataFrame(dict(enumerate(columns))).rename(columns={2: "value"})
 
 
+def _row_names(sheet: Sheet) -> pd.Index:
+    """The first column. Mere row numbers stay numbers, so that a column of names can take their place."""
+    names = sheet.column(0)
+    if names[0].isdecimal() and is_counting(names):
+        return pd.RangeIndex(int(names[0]), int(names[0]) + len(names))
+    return pd.Index(names)
+
+
 def _refuse_ragged(sheet: Sheet, width: int) -> None:
     for row, line, length in zip(sheet.rows, sheet.lines, sheet.lengths, strict=True):
         if length < width or (length > width and row.count(JOINT) >= width):
@@ -94,9 +100,9 @@ def _refuse_ragged(sheet: Sheet, width: int) -> None:
             if length == usual < width and (longer := [i for i, x in enumerate(sheet.lengths) if x > usual]):
                 line, length, width = sheet.lines[longer[0]], sheet.lengths[longer[0]], usual
             raise InputError(
-                f"Line {line} has {counted(length, 'cell')} where {width} are expected. Correct it: a missing "
-                "value needs an empty cell or NA, and text that holds the delimiter needs quotes. If the "
-                "file is split wrongly, pass delimiter= or skip_rows= to read."
+                f"Line {line} has {counted(length, 'cell')} where {width} are expected. Correct it: a "
+                "missing value needs an empty cell or NA, and text that holds the delimiter needs quotes. "
+                "If the file is split wrongly, pass delimiter= or skip_rows= to read."
             )
 
 
@@ -110,7 +116,7 @@ def _columns(sheet: Sheet, width: int, texts: set[int]) -> Iterator[Any]:
         for j in set(range(width)) - texts:
             column = cells[j::width]
             parsed = plain_numbers(column, sheet.decimal)
-            if parsed is None or any(map(_CODE.fullmatch, column[:100])):
+            if parsed is None or any(map(CODE.fullmatch, column[:100])):
                 texts.add(j)
             else:
                 numbers[j, rows] = parsed
