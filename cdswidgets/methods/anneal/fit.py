@@ -1,0 +1,219 @@
+"""The public call: check the arguments, cool, polish, and report in the data's units."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...data import Dissimilarity, InputError, as_dissimilarity
+from ...data.checks import choice, cluster_count, real, whole
+from ...data.wording import counted
+from ..labels import harden, one_hot
+from ..steps import Callback, Steps, Stop, random_stream, run
+from .cooling import cool, free_energy, twins
+from .embedding import Embedding, centroids
+from .fields import CompleteField, EstimatedField, Field, RestrictedField
+from .polish import improvements
+from .result import AnnealFrame, AnnealResult
+from .unknown import model_one, model_two
+
+UNKNOWN = ("restrict", "model1", "model2")
+_TREATMENTS = {
+    "restrict": "each object's known pairs stand for all of its pairs",
+    "model1": "pairs are estimated from each object's means (model I)",
+    "model2": "pairs are estimated from the clusters' means (model II)",
+}
+
+
+def anneal(
+    data: Any,
+    n_clusters: int,
+    *,
+    n_dims: int | None = None,
+    power: float = 2,
+    unknown: str = "restrict",
+    cooling: float = 0.9,
+    polish: bool = True,
+    seed: int = 0,
+    callback: Callback = None,
+) -> AnnealResult:
+    """Cluster dissimilarities, which need not be metric, by deterministic annealing (Hofmann & Buhmann 1995).
+
+    A cluster costs the sum of its pairs' dissimilarities, raised to `power`, divided by its size. For
+    Euclidean distances and `power=2` that is the K-means criterion. With `n_dims`, a map is fitted together
+    with the clusters. `unknown` says how missing or weighted pairs are treated: "restrict", "model1" or
+    "model2". Each temperature is `cooling` times the last. `polish` searches on from where the cooling ends.
+    """
+    steps = anneal_steps(
+        data,
+        n_clusters,
+        n_dims=n_dims,
+        power=power,
+        unknown=unknown,
+        cooling=cooling,
+        polish=polish,
+        seed=seed,
+    )
+    return run(steps, callback)
+
+
+def anneal_steps(
+    data: Any,
+    n_clusters: int,
+    *,
+    n_dims: int | None = None,
+    power: float = 2,
+    unknown: str = "restrict",
+    cooling: float = 0.9,
+    polish: bool = True,
+    seed: int = 0,
+) -> Steps[AnnealResult]:
+    """`anneal` as frames: one per temperature, then some at temperature 0, which end at the result."""
+    data = as_dissimilarity(data)
+    n = len(data)
+    parameters = {
+        "n_clusters": cluster_count(n_clusters, n),
+        "n_dims": None if n_dims is None else whole("n_dims", n_dims, 1, n, "the number of objects"),
+        "power": checked_power(power),
+        "unknown": choice("unknown", unknown, UNKNOWN),
+        "cooling": real("cooling", cooling, 0.5, 0.999),
+        "polish": choice("polish", polish, (True, False)),
+        "seed": whole("seed", seed, 0),
+    }
+    fit = _Fit(data, parameters)
+    try:
+        yield None
+        yield from fit.frames()
+    except Stop:
+        pass
+    return fit.result()
+
+
+def checked_power(power: Any) -> float:
+    """The `power` argument."""
+    return real("power", power, 0.1, 10)
+
+
+def powered(matrix: np.ndarray, weights: np.ndarray | None, power: float) -> tuple[np.ndarray, float]:
+    """The paper's D, scaled to a maximum of 1 and with 0 for unknown pairs, and the unit that it is in."""
+    D = matrix.copy() if weights is None else np.where(weights > 0, matrix, 0.0)
+    largest = float(D.max()) or 1.0
+    if abs(power * math.log10(largest)) > 290:
+        raise InputError(
+            f"The largest dissimilarity, {largest:g}, cannot be raised to the power {power:g} in floating "
+            "point. Rescale the data, or lower power."
+        )
+    D /= largest
+    D **= power
+    return D, largest**power
+
+
+def _field_for(D: np.ndarray, weights: np.ndarray | None, unknown: str) -> Field:
+    if weights is None or np.count_nonzero(weights == weights.max()) == len(D) * (len(D) - 1):
+        return CompleteField(D)
+    if unknown == "restrict":
+        return RestrictedField(D, weights)
+    return EstimatedField(D, weights, model_one if unknown == "model1" else model_two)
+
+
+class _Fit:
+    """One run. At every yield it holds enough for a result."""
+
+    def __init__(self, data: Dissimilarity, parameters: dict[str, Any]) -> None:
+        self._data, self._parameters = data, parameters
+        self._n_clusters, n_dims = parameters["n_clusters"], parameters["n_dims"]
+        D, self._unit = powered(data.matrix, data.weights, parameters["power"])
+        self._field = _field_for(D, data.weights, parameters["unknown"])
+        self._embedding = None if n_dims is None else Embedding(self._field, n_dims)
+        self._memberships = np.full((len(data), self._n_clusters), 1 / self._n_clusters)
+        self._field.assign(self._memberships.copy())
+        self._temperature = 0.0
+        self._counter = itertools.count()
+
+    def frames(self) -> Iterator[AnnealFrame | None]:
+        if self._n_clusters > 1:
+            yield from self._cooling()
+        labels = harden(self._memberships)
+        yield self._hard_frame(labels, "Each object joined its likeliest cluster")
+        if self._parameters["polish"]:
+            random = random_stream(self._parameters["seed"], 1)
+            for found in improvements(self._field, labels, self._n_clusters, random):
+                if found and self._embedding:
+                    self._embedding.follow(one_hot(found[0], self._n_clusters))
+                yield found and self._hard_frame(*found)
+
+    def result(self) -> AnnealResult:
+        labels = harden(self._memberships)
+        return AnnealResult(
+            data=self._data,
+            parameters=self._parameters,
+            notes=(*self._data.notes, *self._notes(labels)),
+            labels=labels,
+            cost=self._field.cost(labels) * self._unit,
+            **self._state(),
+        )
+
+    def _cooling(self) -> Iterator[AnnealFrame | None]:
+        sweep = (self._embedding or self._field).sweep
+        random, n_distinct = random_stream(self._parameters["seed"], 0), 1
+        for temperature in cool(self._field, sweep, self._parameters["cooling"], random):
+            if temperature is None:
+                yield None
+                continue
+            self._temperature, self._memberships = temperature, self._field.memberships.copy()
+            twin = twins(self._memberships)
+            labels = (self._memberships @ one_hot(twin, self._n_clusters)).argmax(axis=1)
+            before, n_distinct = n_distinct, len(set(twin))
+            yield AnnealFrame(
+                iteration=next(self._counter),
+                stage=f"cooling, T = {temperature * self._unit:.4g}",
+                caption=_caption(before, n_distinct, self._memberships),
+                loss=free_energy(self._field, temperature) * self._unit,
+                labels=labels,
+                cost=self._field.cost(labels) * self._unit,
+                n_distinct=n_distinct,
+                **self._state(),
+            )
+
+    def _hard_frame(self, labels: np.ndarray, caption: str) -> AnnealFrame:
+        self._temperature, self._memberships = 0.0, one_hot(labels, self._n_clusters)
+        cost = self._field.cost(labels) * self._unit
+        return AnnealFrame(
+            iteration=next(self._counter),
+            stage="polishing",
+            caption=caption,
+            loss=cost,
+            labels=labels,
+            cost=cost,
+            n_distinct=self._n_clusters,
+            **self._state(),
+        )
+
+    def _state(self) -> dict[str, Any]:
+        """The fields that frames and the result share."""
+        points = None if self._embedding is None else self._embedding.points * math.sqrt(self._unit)
+        return {
+            "temperature": self._temperature * self._unit,
+            "memberships": self._memberships,
+            "object_points": points,
+            "cluster_points": None if points is None else centroids(points, self._memberships),
+        }
+
+    def _notes(self, labels: np.ndarray) -> Iterator[str]:
+        if self._data.weights is not None and type(self._field) is not CompleteField:
+            treatment = _TREATMENTS[self._parameters["unknown"]]
+            yield f"Pairs are missing or weighted, so the cost is an estimate: {treatment}."
+        if self._field.cost(labels) == 0:
+            leaders = np.unique(labels, return_index=True)[1]
+            if np.count_nonzero(self._data.matrix[np.ix_(leaders, leaders)] == 0) > len(leaders):
+                yield "There are more clusters than distinct objects, so equal objects were parted."
+
+
+def _caption(before: int, n_distinct: int, memberships: np.ndarray) -> str:
+    if n_distinct != before:
+        return f"{'Split' if n_distinct > before else 'Merged'} into {counted(n_distinct, 'cluster')}"
+    if n_distinct == 1:
+        return "All clusters still coincide"
+    return f"{n_distinct} clusters; the average object is {memberships.max(axis=1).mean():.0%} in one of them"

@@ -1,0 +1,46 @@
+"""What annealing shows while it cools, and what it returns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...data.wording import counted
+from ..result import Result, point_columns
+from ..steps import Frame
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AnnealFrame(Frame):
+    """The state at one temperature, or, at temperature 0, a partition found after the cooling.
+
+    Clusters that have not split apart yet share the lowest of their numbers in `labels`, and `n_distinct`
+    counts them once. `cost` is that of `labels`. `loss` is the free energy, measured from uniform
+    memberships, so that it ends at the cost.
+    """
+
+    temperature: float
+    cost: float
+    n_distinct: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class AnnealResult(Result):
+    """A partition and its cost (7), with a map if one was asked for.
+
+    `memberships` are 0 or 1, unless a callback stopped the cooling at a `temperature` above 0.
+    """
+
+    labels: np.ndarray
+    memberships: np.ndarray
+    cost: float
+    temperature: float
+    object_points: np.ndarray | None
+    cluster_points: np.ndarray | None
+
+    def _columns(self) -> dict[str, Any]:
+        points = {} if self.object_points is None else point_columns(self.object_points)
+        return {"cluster": self.labels} | points
+
+    def _summary(self) -> str:
+        return f"{counted(self.memberships.shape[1], 'cluster')}, cost {self.cost:.6g}"

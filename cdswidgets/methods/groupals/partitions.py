@@ -1,0 +1,52 @@
+"""The partitions that a user can give: `init` and `partition`."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...data import InputError
+from ...data.names import one_each
+from ...data.wording import counted, listed
+from ..steps import random_stream
+from .result import GroupalsResult
+from .search import nearest, spread_centres
+
+
+def given_labels(values: Any, index: pd.Index, n_clusters: int | None, argument: str) -> np.ndarray:
+    """Classes of any type as cluster numbers, in their sorted order."""
+    if isinstance(values, pd.Series) and not values.index.equals(index) and _same_names(values.index, index):
+        values = values.loc[index]
+    classes = one_each(values, len(index), argument)
+    try:
+        labels = pd.Categorical(values if isinstance(values, pd.Series | pd.Categorical) else classes)
+    except TypeError as error:
+        raise InputError(f"{argument} must hold one plain label per object ({error}).") from error
+    numbers = labels.remove_unused_categories().codes.astype(np.int64)
+    if (numbers < 0).any():
+        raise InputError(f"{argument} has no cluster for {listed(index[numbers < 0])}. Give every row one.")
+    found = int(numbers.max()) + 1
+    if n_clusters not in (None, found):
+        raise InputError(f"{argument} has {counted(found, 'cluster')}, but n_clusters is {n_clusters}.")
+    return numbers
+
+
+def start_labels(init: Any, index: pd.Index, n_clusters: int, seed: int) -> np.ndarray:
+    """`init` as cluster numbers. An earlier result loses its smallest clusters, or gains new ones."""
+    if not isinstance(init, GroupalsResult):
+        return given_labels(init, index, n_clusters, "init")
+    points = init.object_points
+    if len(points) != len(index):
+        raise InputError(f"init was fitted to {len(points):,} rows, but this table has {len(index):,}.")
+    centres = points[:0]
+    if init.labels is not None and init.cluster_points is not None:
+        if len(init.cluster_points) == n_clusters:
+            return init.labels.copy()
+        largest = np.argsort(-np.bincount(init.labels), kind="stable")[:n_clusters]
+        centres = init.cluster_points[np.sort(largest)]
+    weights = np.ones(len(points))
+    return nearest(points, spread_centres(points, weights, centres, n_clusters, random_stream(seed, 3)))
+
+
+def _same_names(first: pd.Index, second: pd.Index) -> bool:
+    return bool(len(first) == len(second) and first.is_unique and second.isin(first).all())

@@ -1,0 +1,95 @@
+"""What GROUPALS shows while it iterates, and what it returns."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...data import InputError, as_table
+from ...data.names import distinct, names_of
+from ...data.wording import counted, listed
+from ..result import Placement, Result, point_columns
+from ..steps import Frame
+from .table import refuse_blank_rows
+from .variables import Variable, encode
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class GroupalsFrame(Frame):
+    """One iteration. `category_points` has an array for each variable, with rows in the result's order.
+
+    A variable of more than 1,000 categories is shown by 1,000 of them, evenly spaced from first to last.
+    """
+
+    eigenvalues: np.ndarray
+    category_points: dict[Any, np.ndarray] = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class GroupalsResult(Result):
+    """Clusters, objects and categories in one map. Without clusters, `labels` and `cluster_points` are None.
+
+    Each object lies at the mean of its `category_points`, and each cluster at the mean of its objects.
+    `quantifications` has a table by category for each variable: a standardised `value` or, at the nominal
+    level, one column per dimension. The columns of `importance` sum to the `eigenvalues`, and `loss` is the
+    number of dimensions less their sum over the number of variables.
+    """
+
+    labels: np.ndarray | None
+    eigenvalues: np.ndarray
+    loss: float
+    object_points: np.ndarray
+    cluster_points: np.ndarray | None
+    levels: dict[Any, str]
+    quantifications: dict[Any, pd.DataFrame]
+    category_points: dict[Any, pd.DataFrame]
+    importance: pd.DataFrame
+
+    def predict(self, new_table: Any) -> Placement:
+        """Place new rows at the mean of their categories, in the nearest cluster.
+
+        Columns are matched by name, or by position if they have none. A new number is interpolated, and an
+        unknown category counts as missing, with a warning.
+        """
+        table = self._aligned(new_table)
+        totals, counts = np.zeros((len(table), len(self.eigenvalues))), np.zeros(len(table))
+        for variable in self._variables:
+            placed = variable.place(table[variable.label], self.category_points[variable.label].to_numpy())
+            totals += np.nan_to_num(placed)
+            counts += ~np.isnan(placed[:, 0])
+        refuse_blank_rows(counts == 0, table.index)
+        points = totals / counts[:, None]
+        labels: Any = None
+        if (centres := self.cluster_points) is not None:
+            labels = ((centres**2).sum(axis=1) - 2 * points @ centres.T).argmin(axis=1)
+        return Placement(labels, points)
+
+    @cached_property
+    def _variables(self) -> list[Variable]:
+        return [encode(self.data[label], level)[0] for label, level in self.levels.items()]
+
+    def _aligned(self, new_table: Any) -> pd.DataFrame:
+        if isinstance(new_table, pd.Series):
+            new_table = new_table.to_frame().T
+        table = as_table(new_table)
+        distinct(names_of(table.columns), "columns")
+        absent = [label for label in self.levels if label not in table.columns]
+        if absent and isinstance(table.columns, pd.RangeIndex) and table.shape[1] == self.data.shape[1]:
+            return table.set_axis(self.data.columns, axis=1)
+        if absent:
+            raise InputError(
+                f"The new table lacks the columns {listed(absent)}. Add them, with NaN for missing values."
+            )
+        return table
+
+    def _columns(self) -> dict[str, Any]:
+        return ({} if self.labels is None else {"cluster": self.labels}) | point_columns(self.object_points)
+
+    def _summary(self) -> str:
+        clusters = (
+            "no clusters" if self.cluster_points is None else counted(len(self.cluster_points), "cluster")
+        )
+        eigenvalues = ", ".join(f"{value:.3f}" for value in self.eigenvalues)
+        return f"{counted(len(self.levels), 'variable')}, {clusters}, eigenvalues {eigenvalues}"

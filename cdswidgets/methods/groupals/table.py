@@ -1,0 +1,122 @@
+"""From a user's table to variables and category numbers."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...data import InputError, as_table
+from ...data.checks import choice
+from ...data.columns import infer_types
+from ...data.roles import assign_roles, is_label
+from ...data.tables import is_real
+from ...data.wording import counted, listed, shown
+from .variables import LEVELS, Variable, encode
+
+_DEFAULTS = {"numeric": "numerical", "ordinal": "ordinal", "nominal": "nominal", "binary": "nominal"}
+_SPELLINGS = {"numeric": "numerical", "single nominal": "single_nominal"}
+
+
+@dataclass(frozen=True, eq=False)
+class CodedTable:
+    """`codes` has a column of category numbers for each variable. `partition` is the forced one, as given."""
+
+    table: pd.DataFrame
+    variables: list[Variable]
+    codes: np.ndarray
+    partition: Any
+    notes: tuple[str, ...]
+
+
+def default_levels(table: Any) -> dict[Any, str]:
+    """The level of each column that GROUPALS would use if none were given.
+
+    Numbers are numerical, ordered categoricals are ordinal, and the rest is nominal.
+    """
+    return {variable.label: variable.level for variable in coded_table(table, None).variables}
+
+
+def coded_table(data: Any, levels: Any, partition: Any = None) -> CodedTable:
+    """Check a table, and set aside the columns that cannot tell objects apart."""
+    table = as_table(data)
+    _refuse_matrix(table)
+    if is_label(partition) and partition not in list(table.columns):
+        raise InputError(
+            f"partition names {shown(partition)}, but the columns are {listed(table.columns, 12)}."
+        )
+    column = partition if is_label(partition) else None
+    given = _given_levels(levels, [label for label in table.columns if label != column])
+    roles = assign_roles(table, groups=column, features=() if isinstance(levels, str) else list(given))
+    notes = [note.replace("types=", "levels=") for note in roles.notes]
+    variables, codes, aside = [], [], dict[str, list[Any]]()
+    for label, kind in infer_types(roles.table, {}).items():
+        if kind == "empty" or (kind == "dates" and given.get(label) not in ("nominal", "single_nominal")):
+            aside.setdefault(kind, []).append(label)
+            continue
+        variable, numbers = encode(roles.table[label], given.get(label) or _DEFAULTS[kind])
+        if len(variable.categories) < 2:
+            aside.setdefault("constant", []).append(label)
+            continue
+        variables.append(variable)
+        codes.append(numbers.astype(np.int32))
+    notes += [f"Set aside as {reason}: {listed(labels)}." for reason, labels in aside.items()]
+    if not variables:
+        raise InputError(" ".join(["No column tells the objects apart, so there is nothing to fit.", *notes]))
+    stacked = np.column_stack(codes)
+    if missing := int((stacked < 0).sum()):
+        refuse_blank_rows(stacked.max(axis=1) < 0, roles.table.index)
+        _refuse_unlinked(stacked >= 0, variables)
+        notes.append(f"Left out of the fit, while their rows stay in: {counted(missing, 'missing value')}.")
+    partition = partition if column is None else table[column]
+    return CodedTable(roles.table, variables, stacked, partition, tuple(notes))
+
+
+def refuse_blank_rows(blank: np.ndarray, index: pd.Index) -> None:
+    """Raise for the rows that nothing is known about."""
+    if blank.any():
+        raise InputError(f"These rows have no value in any variable: {listed(index[blank])}. Drop them.")
+
+
+def _given_levels(levels: Any, columns: list[Any]) -> dict[Any, str]:
+    if levels is None:
+        return {}
+    if isinstance(levels, str):
+        levels = dict.fromkeys(columns, levels)
+    elif isinstance(levels, Mapping | pd.Series):
+        if strangers := [label for label in dict(levels) if label not in columns]:
+            raise InputError(f"levels names {listed(strangers)}, but the columns are {listed(columns, 12)}.")
+    elif isinstance(levels, Iterable) and len(levels := list(levels)) == len(columns):
+        levels = dict(zip(columns, levels, strict=True))
+    else:
+        raise InputError(
+            f"levels must be one level, a dict by column, or a list of {len(columns)}, not {shown(levels)}."
+        )
+    return {
+        label: choice(f"The level of {shown(label)}", _SPELLINGS.get(str(level), level), LEVELS)
+        for label, level in levels.items()
+    }
+
+
+def _refuse_matrix(table: pd.DataFrame) -> None:
+    if table.shape[0] == table.shape[1] > 3 and all(map(is_real, table.dtypes)):
+        values = table.to_numpy(dtype=float, na_value=np.nan)
+        if values.any() and not values.diagonal().any() and np.allclose(values, values.T, 1e-5, 0, True):
+            raise InputError(
+                "This is a matrix of dissimilarities, and GROUPALS needs a table of objects by variables. "
+                "cw.cds and cw.anneal take dissimilarities."
+            )
+
+
+def _refuse_unlinked(observed: np.ndarray, variables: list[Variable]) -> None:
+    """Groups of rows with no variable in common would be told apart by that alone."""
+    linked = np.arange(len(variables)) == 0
+    while (reached := observed[observed[:, linked].any(axis=1)].any(axis=0)).sum() > linked.sum():
+        linked = reached
+    if not linked.all():
+        first, second = ([v.label for v, x in zip(variables, linked, strict=True) if x == s] for s in (1, 0))
+        raise InputError(
+            f"No row has a value both in one of {listed(first)} and in one of {listed(second)}, so the two "
+            "groups of rows cannot be compared. Analyse them separately."
+        )
