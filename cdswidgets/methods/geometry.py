@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from .compiled import kernel
+
 
 def principal_rotation(points: np.ndarray) -> np.ndarray:
     """The rotation that turns centred points to their principal axes, each with its long tail positive."""
@@ -39,14 +41,30 @@ def classical_scaling(squared: np.ndarray, n_dims: int) -> tuple[np.ndarray, np.
 
 def shortest_path_fill(matrix: np.ndarray) -> np.ndarray:
     """A copy in which each NaN is the length of the shortest path over observed pairs."""
-    from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
-
     missing = np.isnan(matrix)
-    # Infinity marks the absent edges, because a zero dissimilarity is an edge.
-    graph = csgraph_from_dense(np.where(missing, np.inf, matrix), null_value=np.inf)
-    rows = np.flatnonzero(missing.any(axis=1))
-    filled = matrix.copy()
-    filled[rows] = np.where(missing[rows], shortest_path(graph, indices=rows), matrix[rows])
+    edges = np.where(missing, np.inf, matrix)
+    filled = edges.copy()
+    for i in np.flatnonzero(np.triu(missing).any(axis=1)):
+        filled[i, missing[i]] = _shortest_paths(edges, i)[missing[i]]
+    filled = np.minimum(filled, filled.T)
     # A sample of connected data can fall apart.
     filled[np.isinf(filled)] = np.nanmax(matrix)
-    return np.minimum(filled, filled.T)
+    return filled
+
+
+@kernel
+def _shortest_paths(edges: np.ndarray, source: int) -> np.ndarray:
+    """Bellman and Ford's relaxation by whole rows. On dense graphs it vectorises, where Dijkstra's does not."""
+    lengths = edges[source].copy()
+    passed_on = lengths + np.inf
+    changed = True
+    while changed:
+        changed = False
+        for k in range(len(lengths)):
+            if lengths[k] < passed_on[k]:
+                changed, passed_on[k] = True, lengths[k]
+                row, so_far = edges[k], lengths[k]
+                for j in range(len(row)):
+                    via = so_far + row[j]
+                    lengths[j] = via if via < lengths[j] else lengths[j]
+    return lengths

@@ -66,12 +66,23 @@ class Result:
         """A static matplotlib figure. Needs the `plot` extra."""
         from ..figures import plot_result
 
-        return plot_result(self)
+        return plot_result(self, self._map_points)
 
     def __repr__(self) -> str:
         return "\n  ".join(
             [f"{type(self).__name__}({len(self.data):,} objects, {self._summary()})", *self.notes]
         )
+
+    def _map_points(self) -> tuple[np.ndarray, np.ndarray]:
+        """Which objects to draw in a map, and where. A result without a map of its own gets one by MDS."""
+        own = getattr(self, "object_points", getattr(self, "points", None))
+        n = len(self.data)
+        shown = np.linspace(0, n - 1, min(n, 2000 if own is None else 20_000)).astype(np.int64)
+        if own is not None:
+            return shown, own[shown]
+        from .mds import mds
+
+        return shown, mds(self.data.subset(shown), n_starts=1).points
 
     def _columns(self) -> dict[str, Any]:
         """The columns of `to_frame`."""

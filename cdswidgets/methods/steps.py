@@ -54,6 +54,16 @@ def run(steps: Steps[T], callback: Callback = None) -> T:
         steps.close()
 
 
+def silently(steps: Steps[T]) -> Steps[T]:
+    """Run another method with pauses in place of its frames."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
+        yield None
+
+
 def random_stream(seed: int, *purpose: int) -> np.random.Generator:
     """An independent generator for each purpose, so that no part of a fit depends on another's draws."""
     return np.random.default_rng([whole("seed", seed, 0), len(purpose), *purpose])

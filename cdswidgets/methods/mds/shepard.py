@@ -14,9 +14,15 @@ Pairs = tuple[np.ndarray, np.ndarray]
 def observed_pairs(data: Dissimilarity, max_pairs: int | None = None) -> Pairs:
     """The rows and columns of the observed pairs, or of a fixed sample of them."""
     n = len(data)
-    every = np.ones((n, n), dtype=bool) if data.weights is None else data.weights > 0
-    cells = np.flatnonzero(np.triu(every, 1))
-    return np.divmod(cells[sample_positions(len(cells), max_pairs)], n)
+    if data.weights is not None:
+        cells = np.flatnonzero(np.triu(data.weights > 0, 1))
+        return np.divmod(cells[sample_positions(len(cells), max_pairs)], n)
+    if isinstance(positions := sample_positions(n * (n - 1) // 2, max_pairs), slice):
+        rows, columns = np.triu_indices(n, 1)
+        return rows, columns
+    row_starts = np.r_[0, np.cumsum(np.arange(n - 1, 1, -1))]
+    rows = np.searchsorted(row_starts, positions, side="right") - 1
+    return rows, positions - row_starts[rows] + rows + 1
 
 
 def sample_positions(count: int, max_pairs: int | None) -> np.ndarray | slice:

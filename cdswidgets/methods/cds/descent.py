@@ -1,0 +1,60 @@
+"""Hard CDS: going downhill, and kicking the solution out of its local minimum."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..steps import Steps
+from . import kernels
+from .frames import SCALED, Recorder, changed
+from .kernels import Hard
+from .problem import Problem
+
+
+def alternate(problem: Problem, state: Hard) -> Iterator[str]:
+    """Alternate allocation and scaling in place until neither gains. Yields a caption after each phase."""
+    still = False
+    for _ in range(1000):
+        moved = kernels.allocate(problem.wd, problem.w, state, problem.tolerance)
+        yield changed(moved)
+        if still and not moved:
+            return
+        if moved:
+            kernels.scale(state.W, state.S, state.X, 5, problem.tolerance)
+        else:
+            polish(problem, state)
+        still = not moved
+        yield SCALED
+
+
+def polish(problem: Problem, state: Hard) -> None:
+    """Scale until the cluster points are stationary to rounding error."""
+    kernels.scale(state.W, state.S, state.X, 50 + 2_000_000 // len(state.X) ** 2, 1e-11 * problem.tolerance)
+
+
+def descend(recorder: Recorder, state: Hard, stage: str = "hard") -> Steps[Hard]:
+    """Go downhill, with a frame for each phase."""
+    for caption in alternate(recorder.problem, state):
+        yield recorder.hard(stage, state, f"{stage}: {caption}")
+    return state
+
+
+def search(recorder: Recorder, best: Hard, n_kicks: int, random: np.random.Generator) -> Steps[Hard]:
+    """Iterated local search: disturb the best solution, descend, and keep what is lower."""
+    problem = recorder.problem
+    if len(best.X) == 1 or n_kicks == 0:
+        return best
+    trial = Hard(*(array.copy() for array in best))
+    batch = max(1, min(40, 3_000_000 // (problem.n * len(best.X) ** 2)))
+    done = 0
+    while done < n_kicks:
+        draws, noise = random.random((min(batch, n_kicks - done), 3)), random.random(2 * problem.n)
+        hit = kernels.kick(problem.wd, problem.w, problem.total, best, trial, draws, noise, problem.tolerance)
+        done += len(draws) if hit < 0 else hit + 1
+        if hit < 0:
+            yield None
+            continue
+        best, trial = trial, best
+        moved = int(np.count_nonzero(best.labels != trial.labels))
+        yield recorder.hard("search", best, f"search: kick {done} lowered the stress; {changed(moved)}")
+    return (yield from descend(recorder, best, "search"))

@@ -1,0 +1,246 @@
+"""`cds`: the strategies, put together from starts, fuzzy steps, descent and search."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...data import Dissimilarity, InputError, as_dissimilarity
+from ...data.checks import choice, cluster_count, real, whole
+from ..geometry import principal_rotation, with_dims
+from ..labels import harden, one_hot
+from ..steps import Callback, Steps, Stop, random_stream, run
+from . import dispersion, large, starts
+from .descent import alternate, descend, search
+from .frames import Recorder
+from .fuzzy import Checkpoints, fit_step, fuzzy_steps, schedule
+from .placement import implicit_points
+from .problem import problem_of
+from .result import CDSResult
+from .sample import draw, sample_size
+
+STRATEGIES = ("auto", "fuzzy_steps", "mds_kmeans", "multistart", "descent")
+_MAX_CLUSTERS = 500
+_Init = tuple[np.ndarray, np.ndarray | None] | None
+
+
+def cds(
+    data: Any,
+    n_clusters: int,
+    n_dims: int = 2,
+    *,
+    strategy: str = "auto",
+    effort: float = 1,
+    q_start: float = 3,
+    q_decay: float = 0.5,
+    q_end: float = 1,
+    init: Any = None,
+    seed: int = 0,
+    callback: Callback = None,
+) -> CDSResult:
+    """Find clusters and their map together: cluster differences scaling (Heiser & Groenen, 1994).
+
+    Parameters
+    ----------
+    data
+        A `Dissimilarity`, a path, a DataFrame or an array.
+    n_clusters, n_dims
+        K and p. K points span at most K − 1 axes, so any further axes are zero.
+    strategy
+        `"auto"` is fuzzy steps and then a search. `"fuzzy_steps"`, `"mds_kmeans"` and `"multistart"` are the
+        paper's. `"descent"` only goes downhill from `init`, or from a random start.
+    effort
+        Multiplies the number of kicks in the search, and multistart's ten starts.
+    q_start, q_decay, q_end
+        The fuzzy steps are q = 1 + (q_start − 1)·q_decayᵗ. A `q_end` above 1 ends on a fuzzy solution.
+    init
+        An earlier result, whose K and p may differ, or `(labels, cluster_points or None)`. From there
+        `"auto"` skips the fuzzy steps and searches briefly.
+    seed
+        The same call gives the same result.
+    callback
+        Gets each frame, may keep it, and stops the fit by returning True.
+    """
+    steps = cds_steps(
+        data,
+        n_clusters,
+        n_dims,
+        strategy=strategy,
+        effort=effort,
+        q_start=q_start,
+        q_decay=q_decay,
+        q_end=q_end,
+        init=init,
+        seed=seed,
+    )
+    return run(steps, callback)
+
+
+@dataclass(frozen=True)
+class _Plan:
+    n_clusters: int
+    n_dims: int
+    strategy: str
+    effort: float
+    q_start: float
+    q_decay: float
+    q_end: float
+    seed: int
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Of the cluster points that are really fitted."""
+        return self.n_clusters, max(1, min(self.n_dims, self.n_clusters - 1))
+
+    def n_kicks(self, n: int, init: _Init) -> int:
+        """Fewer on many objects, where each costs more and local minima differ less, and after a small change."""
+        kicks = float(np.clip(15_000 * self.n_clusters**0.8 / n, 150, 1200))
+        if init is not None and init[1] is not None:
+            kicks *= min(1.0, 0.2 * max(1, abs(len(init[1]) - self.n_clusters)))
+        return round(kicks * self.effort)
+
+
+def cds_steps(
+    data: Any,
+    n_clusters: int,
+    n_dims: int = 2,
+    *,
+    strategy: str = "auto",
+    effort: float = 1,
+    q_start: float = 3,
+    q_decay: float = 0.5,
+    q_end: float = 1,
+    init: Any = None,
+    seed: int = 0,
+    checkpoints: Checkpoints | None = None,
+) -> Steps[CDSResult]:
+    """`cds` as a generator. `checkpoints` of earlier runs on the same data save work and change no result."""
+    data = as_dissimilarity(data)
+    plan = _Plan(
+        whole("n_clusters", cluster_count(n_clusters, len(data)), 1, _MAX_CLUSTERS),
+        whole("n_dims", n_dims, 1, _MAX_CLUSTERS),
+        choice("strategy", strategy, STRATEGIES),
+        real("effort", effort, 0),
+        real("q_start", q_start, 1, 10),
+        real("q_decay", q_decay, 0, 0.99),
+        real("q_end", q_end, 1, q_start, "q_start"),
+        whole("seed", seed, 0),
+    )
+    if init is not None and strategy in ("mds_kmeans", "multistart"):
+        raise InputError(f"strategy={strategy!r} makes its own start. Leave out init, or use 'auto'.")
+    start = None if init is None else starts.parse_init(init, len(data))
+    if data._dense:
+        result = yield from _fit(data, plan, start, {} if checkpoints is None else checkpoints)
+    else:
+        result = yield from _fit_large(data, plan, start)
+    return replace(result, parameters=asdict(plan) | {"init": start})
+
+
+def _fit_large(data: Dissimilarity, plan: _Plan, start: _Init) -> Steps[CDSResult]:
+    size = min(len(data), max(large.FITTED_ROWS, sample_size(plan.n_clusters)))
+    fitted = np.sort(random_stream(plan.seed, 4).choice(len(data), size, replace=False))
+    if start is not None:
+        start = starts.parse_init((start[0][fitted], start[1]), size)
+    fit = yield from _fit(data.subset(fitted), plan, start, {})
+    return (yield from large.allocate_all(data, fitted, replace(fit, parameters=asdict(plan))))
+
+
+def _fit(data: Dissimilarity, plan: _Plan, init: _Init, checkpoints: Checkpoints) -> Steps[CDSResult]:
+    recorder = Recorder(problem_of(data))
+    if plan.strategy != "descent" and len(data) > sample_size(plan.n_clusters):
+        recorder.sample = draw(recorder.whole, sample_size(plan.n_clusters), random_stream(plan.seed, 0))
+    notes = data.notes
+    try:
+        if plan.q_end > 1:
+            yield from _end_fuzzy(recorder, data, plan, init, checkpoints)
+        else:
+            yield from _end_hard(recorder, data, plan, init, checkpoints)
+    except Stop:
+        notes = (*notes, "The fit was stopped before it had converged.")
+    return _result(recorder, data, plan, notes)
+
+
+def _start(
+    recorder: Recorder, data: Dissimilarity, plan: _Plan, init: _Init, checkpoints: Checkpoints
+) -> Steps[tuple[np.ndarray, np.ndarray]]:
+    """The memberships and cluster points that the strategy hands to the last stages."""
+    problem, sample, random = recorder.problem, recorder.sample, random_stream(plan.seed, 1)
+    if plan.strategy == "multistart":
+        n_starts = max(1, round(10 * plan.effort))
+        labels, points = yield from starts.multistart(recorder, *plan.shape, n_starts, plan.seed)
+    elif plan.strategy == "mds_kmeans":
+        part = data.subset(sample.indices) if sample else data
+        labels, points = yield from starts.mds_then_kmeans(part, *plan.shape, plan.seed)
+    elif init is None:
+        labels, points = starts.random_start(problem, *plan.shape, random)
+    else:
+        points = starts.points_for(recorder.whole, init[0], plan.shape[1]) if init[1] is None else init[1]
+        labels = sample.restrict(init[0], len(points)) if sample else init[0]
+        labels, _, points, *_ = starts.adapt(problem, (labels, points), *plan.shape, random)
+    start = one_hot(labels, plan.n_clusters), points
+    if plan.strategy == "fuzzy_steps" or (plan.strategy == "auto" and init is None):
+        steps = [q for q in schedule(plan.q_start, plan.q_decay, plan.q_end) if q != plan.q_end]
+        kept = checkpoints if init is None else {}
+        return (yield from fuzzy_steps(recorder, start, steps, kept, (*plan.shape, plan.seed)))
+    return start
+
+
+def _end_fuzzy(
+    recorder: Recorder, data: Dissimilarity, plan: _Plan, init: _Init, checkpoints: Checkpoints
+) -> Steps[None]:
+    memberships, points = yield from _start(recorder, data, plan, init, checkpoints)
+    memberships, points = yield from fit_step(recorder, memberships, points, plan.q_end, last=True)
+    if recorder.sample is not None:
+        memberships = recorder.sample.everyone.place_fuzzy(memberships, points, plan.q_end)[0]
+        recorder.sample = None
+        yield from fit_step(recorder, memberships, points, plan.q_end, last=True)
+
+
+def _end_hard(
+    recorder: Recorder, data: Dissimilarity, plan: _Plan, init: _Init, checkpoints: Checkpoints
+) -> Steps[None]:
+    memberships, points = yield from _start(recorder, data, plan, init, checkpoints)
+    state = recorder.problem.state(harden(memberships), points)
+    yield recorder.hard("hard", state, "hard: the starting partition")
+    yield from descend(recorder, state)
+    before, stress = (state.labels.copy(), state.X.copy()), recorder.problem.stress(state)
+    if plan.strategy == "auto":
+        n_kicks = plan.n_kicks(recorder.problem.n, init)
+        state = yield from search(recorder, state, n_kicks, random_stream(plan.seed, 2))
+    if (sample := recorder.sample) is None:
+        return
+    # What the search gains on a sample may not hold for all objects, so its starting point competes too.
+    rivals = []
+    if init is None and sample.problem.stress(state) < stress * (1 - 1e-9):
+        rivals.append((sample.extend(*before)[0], before[1]))
+    elif init is not None and init[1] is not None and init[1].shape == (plan.n_clusters, plan.n_dims):
+        rivals.append((init[0], init[1][:, : plan.shape[1]]))
+    recorder.sample, problem = None, recorder.whole
+    state = problem.state(sample.extend(state.labels, state.X)[0], state.X)
+    yield from descend(recorder, state, "all objects")
+    for rival in (problem.state(*start) for start in rivals):
+        yield from (None for _ in alternate(problem, rival))
+        if problem.stress(rival) < problem.stress(state):
+            yield recorder.hard("all objects", rival, "all objects: the solution before the search is better")
+
+
+def _result(recorder: Recorder, data: Dissimilarity, plan: _Plan, notes: tuple[str, ...]) -> CDSResult:
+    """The last frame, with its sums taken afresh and its map centred and turned to principal axes."""
+    frame, problem = recorder.last, recorder.whole
+    assert frame is not None
+    points = frame.cluster_points - frame.cluster_points[frame.labels].mean(axis=0)
+    state = problem.state(frame.labels, points @ principal_rotation(points[frame.labels]))
+    memberships = frame.memberships
+    ssq, df = dispersion.decompose(problem, state)
+    objects = implicit_points(problem, state.X, memberships, state.B if frame.q == 1 else None)
+    return CDSResult(
+        data=data,
+        notes=notes,
+        labels=state.labels,
+        cluster_points=with_dims(state.X, plan.n_dims),
+        object_points=with_dims(objects, plan.n_dims),
+        stress=problem.stress(state),
+        _ssq=ssq,
+        _df=df,
+        _fuzzy=None if frame.q == 1 else memberships,
+    )

@@ -1,0 +1,133 @@
+"""The frames of a CDS run. What only a picture needs is computed when it is first asked for."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count
+
+import numpy as np
+
+from ..labels import harden, one_hot
+from .kernels import Hard
+from .placement import implicit_points, pushes
+from .problem import Problem
+from .sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class CDSFrame:
+    """The state after one allocation or one scaling phase.
+
+    `loss` is what `stage` minimises, and never rises within it. `stress` is that of the nearest hard
+    partition. While a sample is searched, `stress` is an estimate, and the other objects are shown where the
+    sample would put them.
+    """
+
+    iteration: int
+    stage: str
+    q: float
+    loss: float
+    caption: str
+    cluster_points: np.ndarray = field(repr=False)
+    _allocation: np.ndarray = field(repr=False)  # labels if q is 1, else memberships
+    _problem: Problem = field(repr=False)
+    _sample: Sample | None = field(repr=False)
+    _pushes: np.ndarray | None = field(repr=False)
+
+    def __post_init__(self) -> None:
+        self.cluster_points.setflags(write=False)
+        self._allocation.setflags(write=False)
+
+    @cached_property
+    def stress(self) -> float:
+        stress = self.loss
+        if self.q > 1:
+            stress = self._problem.stress(self._problem.state(harden(self._allocation), self.cluster_points))
+        return stress * (self._sample.inflation if self._sample else 1.0)
+
+    @property
+    def relative_stress(self) -> float:
+        total = (self._sample.whole if self._sample else self._problem).total
+        return self.stress / total if total else 0.0
+
+    @property
+    def labels(self) -> np.ndarray:
+        return self._allocation if self.q == 1 and self._sample is None else self._objects[0]
+
+    @property
+    def object_points(self) -> np.ndarray:
+        return self._objects[1]
+
+    @property
+    def memberships(self) -> np.ndarray:
+        if self.q == 1:
+            return one_hot(self.labels, len(self.cluster_points))
+        return self._allocation if self._sample is None else self._extended(self._sample)[0]
+
+    @cached_property
+    def _objects(self) -> tuple[np.ndarray, np.ndarray]:
+        allocation, points = self._allocation, self.cluster_points
+        if self._sample is not None:
+            if self.q == 1:
+                return self._sample.extend(allocation, points)
+            memberships, placed = self._extended(self._sample)
+            return harden(memberships), placed
+        if self._pushes is not None:
+            return allocation, self._problem.object_points(self._pushes, points[allocation].mean(axis=0))
+        labels = allocation if self.q == 1 else harden(allocation)
+        return labels, implicit_points(self._problem, points, self.memberships)
+
+    def _extended(self, sample: Sample) -> tuple[np.ndarray, np.ndarray]:
+        memberships, placed = sample.everyone.place_fuzzy(self._allocation, self.cluster_points, self.q)
+        memberships[sample.indices] = self._allocation
+        return memberships, placed
+
+
+class Recorder:
+    """Numbers the frames of a run, and knows whether they are of a sample or of the whole problem."""
+
+    # Above this size a hard frame keeps its n × p pushes, since taking them later would cost O(n²).
+    _EAGER = 1000
+
+    def __init__(self, whole: Problem) -> None:
+        self.whole = whole
+        self.sample: Sample | None = None
+        self.last: CDSFrame | None = None
+        self._numbers = count()
+
+    @property
+    def problem(self) -> Problem:
+        """The problem that is being worked on."""
+        return self.sample.problem if self.sample else self.whole
+
+    def hard(self, stage: str, state: Hard, caption: str) -> CDSFrame:
+        """A frame of a hard state."""
+        eager = self.sample is None and self.whole.n > self._EAGER
+        kept = pushes(state.B, state.X, one_hot(state.labels, len(state.X))) if eager else None
+        return self.frame(stage, 1.0, self.problem.stress(state), caption, state.X, state.labels.copy(), kept)
+
+    def frame(
+        self,
+        stage: str,
+        q: float,
+        loss: float,
+        caption: str,
+        points: np.ndarray,
+        allocation: np.ndarray,
+        kept: np.ndarray | None = None,
+    ) -> CDSFrame:
+        """A frame that takes over `allocation`."""
+        if self.sample is not None:
+            stage, caption = f"{stage}, on a sample", f"{caption} (sample of {self.problem.n})"
+        number = next(self._numbers)
+        self.last = CDSFrame(
+            number, stage, q, loss, caption, points.copy(), allocation, self.problem, self.sample, kept
+        )
+        return self.last
+
+
+SCALED = "the cluster points moved"
+
+
+def changed(n_moved: int) -> str:
+    """The caption of an allocation phase."""
+    return f"{n_moved or 'no'} object{'s' * (n_moved > 1)} changed cluster"

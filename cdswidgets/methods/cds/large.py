@@ -1,0 +1,85 @@
+"""CDS for feature tables too large for a matrix: allocate all rows against a fitted sample."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...data import Dissimilarity
+from ..labels import one_hot
+from ..steps import Steps, in_parallel
+from . import dispersion
+from .placement import Outsiders, place
+from .problem import cluster_sums
+from .result import CDSResult
+
+FITTED_ROWS = 2000
+_BLOCK = 512  # rows whose dissimilarities to the sample exist at one time, per thread
+_TASK = 16 * _BLOCK
+_ROUND = 8 * _TASK
+
+
+def allocate_all(data: Dissimilarity, fitted: np.ndarray, fit: CDSResult) -> Steps[CDSResult]:
+    """Extend `fit`, the result for the rows `fitted`, to the whole table."""
+    from tqdm import tqdm
+
+    n, parts = len(data), []
+    with tqdm(total=n, desc="Allocating", unit=" rows", unit_scale=True, delay=0.5) as progress:
+        for first in range(0, n, _ROUND):
+            last = min(n, first + _ROUND)
+            tasks = [np.arange(start, min(last, start + _TASK)) for start in range(first, last, _TASK)]
+            done = in_parallel(_allocate, [(data, fitted, fit, rows) for rows in tasks])
+            parts += [block for task in done for block in task]
+            progress.update(last - first)
+            yield None
+    labels, points, sums, fuzzy = zip(*parts, strict=True)
+    all_labels, all_points = np.concatenate(labels), np.concatenate(points)
+    all_labels[fitted], all_points[fitted] = fit.labels, fit.object_points
+    memberships = None
+    if fit._fuzzy is not None:
+        memberships = np.concatenate(fuzzy)
+        memberships[fitted] = fit._fuzzy
+
+    # The pairs of any row with a sampled one stand for all pairs.
+    blocks = sum(sums) * (n - 1) / len(fitted)
+    W, S, squares = (blocks + blocks.transpose(0, 2, 1)) / 2
+    X = np.array(fit.cluster_points)
+    ssq = dispersion.sums_of_squares(W, S, X, np.trace(squares) / 2, squares.sum() / 2)
+    sizes = np.bincount(all_labels).astype(float)
+    note = (
+        f"The map was fitted to a sample of {len(fitted):,} of the {n:,} rows, and the others were allocated "
+        "to it. Stress and dispersion are estimated from the pairs of every row with the sample."
+    )
+    return replace(
+        fit,
+        data=data,
+        notes=(*dict.fromkeys((*data.notes, *fit.notes)), note),
+        labels=all_labels,
+        object_points=all_points,
+        stress=float(ssq.sum() - ssq[2]),
+        _ssq=ssq,
+        _df=dispersion.degrees_of_freedom(
+            np.outer(sizes, sizes) - np.diag(sizes), min(X.shape[1], len(X) - 1)
+        ),
+        _fuzzy=memberships,
+        _fitted=fitted,
+    )
+
+
+def _allocate(
+    data: Dissimilarity, fitted: np.ndarray, fit: CDSResult, rows: np.ndarray
+) -> list[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray | None]]:
+    """For each block of rows: labels, points, the K × K sums of w, w δ and w δ², and any memberships."""
+    X, done = fit.cluster_points, []
+    for start in range(0, len(rows), _BLOCK):
+        block = Outsiders(data._block(fitted, rows[start : start + _BLOCK]))
+        A, B = block.sums(fit.labels, len(X))
+        memberships = None
+        if fit._fuzzy is None:
+            labels, points = place(A, B, X)
+        else:
+            memberships, points = block.place_fuzzy(fit._fuzzy, X, fit.parameters["q_end"])
+            labels = memberships.argmax(axis=1)
+        squares = cluster_sums(block.squares, fit.labels, len(X))
+        sums = np.stack([np.broadcast_to(A, B.shape), B, squares]) @ one_hot(labels, len(X))
+        done.append((labels, points, sums, memberships))
+    return done

@@ -1,0 +1,163 @@
+"""`clodd`: the best aligned partition for each number of blocks, and the best of those."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...data import Dissimilarity
+from ...data.checks import choice, real, whole
+from ..result import Result
+from ..steps import Callback, Frame, Steps, Stop, random_stream, run
+from ..vat import VATResult, vat_steps
+from . import kernels
+from .kernels import Sums
+from .sums import ALL_CUTS, image_sums
+
+OPTIMIZERS = ("auto", "pso")
+_PARTICLES = 20
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class CLODDResult(Result):
+    """The dark blocks of a VAT image.
+
+    `sizes` are the blocks' lengths along `order`, and `labels` numbers them in that order. `score` is E,
+    eq. (11), and `scores` the best E for each number of blocks c. `vat` is the image.
+    """
+
+    data: Dissimilarity
+    vat: VATResult
+    labels: np.ndarray
+    sizes: np.ndarray
+    score: float
+    scores: pd.Series
+
+    @property
+    def order(self) -> np.ndarray:
+        """The VAT order."""
+        return self.vat.order
+
+    def _columns(self) -> dict[str, Any]:
+        return {"cluster": self.labels, **self.vat._columns()}
+
+    def _summary(self) -> str:
+        return f"{len(self.sizes)} blocks of {':'.join(map(str, self.sizes))}, E = {self.score:.3f}"
+
+
+def clodd(
+    data: Any,
+    *,
+    alpha: float = 0.5,
+    gamma: float = 0.05,
+    max_clusters: int = 10,
+    optimizer: str = "auto",
+    seed: int = 0,
+    callback: Callback = None,
+) -> CLODDResult:
+    """Find the dark blocks of a VAT image, and so their number (Havens, Bezdek, Keller & Popescu, 2009).
+
+    Parameters
+    ----------
+    data
+        Anything that `vat` takes, or its result. Further calls on one VAT result reuse its sums.
+    alpha
+        The weight of contrast between blocks (1) against sharpness of their edges (0).
+    gamma
+        Blocks with less than this share of the objects lower the score.
+    max_clusters
+        The largest number of blocks to try.
+    optimizer
+        `"auto"` moves boundaries to their best places from several starts. `"pso"` is the paper's swarm.
+    callback
+        Gets a frame for each partition found, with −E as its loss.
+    """
+    steps = clodd_steps(
+        data, alpha=alpha, gamma=gamma, max_clusters=max_clusters, optimizer=optimizer, seed=seed
+    )
+    return run(steps, callback)
+
+
+def clodd_steps(
+    data: Any,
+    *,
+    alpha: float = 0.5,
+    gamma: float = 0.05,
+    max_clusters: int = 10,
+    optimizer: str = "auto",
+    seed: int = 0,
+) -> Steps[CLODDResult]:
+    """`clodd` as a generator."""
+    alpha, gamma = real("alpha", alpha, 0, 1), real("gamma", gamma, 0, 1)
+    parameters = {
+        "alpha": alpha,
+        "gamma": gamma,
+        "max_clusters": whole("max_clusters", max_clusters, 2, 100),
+        "optimizer": choice("optimizer", optimizer, OPTIMIZERS),
+        "seed": whole("seed", seed, 0),
+    }
+    image = data if isinstance(data, VATResult) else (yield from vat_steps(data, seed=seed))
+    sums = yield from image_sums(image)
+    counts = range(2, max(2, min(max_clusters, len(image.order) - 1)) + 1)
+    optimize = _swarms if optimizer == "pso" else _searches
+    positions, best = image._positions(), {}
+
+    def labels_of(m: np.ndarray) -> np.ndarray:
+        return np.repeat(np.arange(len(m) - 1), np.diff(sums.cuts[m]).astype(np.int64))[positions]
+
+    with suppress(Stop):
+        for number, m in enumerate(optimize(sums, counts, alpha, gamma, seed)):
+            c, score = len(m) - 1, kernels.objective(sums, m, alpha, gamma)
+            best[c] = score, m
+            caption = f"{c} blocks score {score:.3f}"
+            yield Frame(iteration=number, stage=f"c = {c}", loss=-score, caption=caption, labels=labels_of(m))
+    scores = pd.Series({c: score + 0.0 for c, (score, _) in best.items()}, name="score").rename_axis("c")
+    score, m = best[scores.round(12).idxmax()]
+    notes = image.notes
+    if len(image.order) > ALL_CUTS:
+        notes = (*notes, f"CLODD tried boundaries at {len(sums.cuts) - 2:,} places along the order.")
+    return CLODDResult(
+        data=image.data,
+        parameters=parameters,
+        notes=notes,
+        vat=image,
+        labels=labels_of(m),
+        sizes=np.diff(sums.cuts[m]).astype(np.int64),
+        score=score + 0.0,
+        scores=scores,
+    )
+
+
+def _searches(sums: Sums, counts: range, alpha: float, gamma: float, seed: int) -> Steps[None]:
+    """Yield the best partition for each c on the way up, and any that c + 1 improves on the way down."""
+    last = len(sums.cuts) - 1
+    found = {1: (0.0, np.array([0, last]))}
+
+    def best_of(starts: list[np.ndarray]) -> np.ndarray:
+        return max(starts, key=lambda m: kernels.climb(sums, m, alpha, gamma))
+
+    for c in counts:
+        grown = np.append(found[c - 1][1], 0)
+        kernels.add_best(sums, grown, alpha, gamma)
+        m = best_of([grown, np.arange(c + 1) * last // c])
+        # A climb costs O(n c), so this keeps the work for each c about the same at every size.
+        n_kicks = 0 if c == 2 else int(np.clip(100_000 // (last * c), 6, 300))
+        found[c] = kernels.improve(sums, m, alpha, gamma, random_stream(seed, c).random((n_kicks, 7))), m
+        yield m
+    for c in reversed(counts[1:-1]):
+        shrunk = [np.delete(found[c + 1][1], j) for j in range(1, c + 1)]
+        m = best_of(sorted(shrunk, key=lambda m: -kernels.objective(sums, m, alpha, gamma))[:2])
+        if (score := kernels.objective(sums, m, alpha, gamma)) > found[c][0] + 1e-12:
+            found[c] = score, m
+            yield m
+
+
+def _swarms(sums: Sums, counts: range, alpha: float, gamma: float, seed: int) -> Steps[None]:
+    """Yield the winner of a swarm for each c."""
+    last = len(sums.cuts) - 1
+    for c in counts:
+        random = random_stream(seed, c)
+        inner = [np.sort(random.choice(last - 1, c - 1, replace=False)) + 1 for _ in range(_PARTICLES)]
+        yield kernels.swarm(sums, np.array([[0, *m, last] for m in inner]), alpha, gamma, random)

@@ -1,0 +1,94 @@
+"""`vat`: order a matrix, or a distinguished sample of a table too large for one."""
+
+from typing import Any
+
+import numpy as np
+
+from ...data import Dissimilarity, as_dissimilarity
+from ...data.checks import choice
+from ..geometry import shortest_path_fill
+from ..steps import Steps, in_parallel, random_stream, run
+from . import kernels
+from .result import VATResult
+
+_SAMPLE = 1000
+_PICKS = 20
+_BLOCK = 1024
+
+
+def vat(data: Any, *, improved: bool = False, seed: int = 0) -> VATResult:
+    """Order the objects so that clusters show as dark blocks (Havens, Bezdek, Keller & Popescu, 2009).
+
+    `improved=True` gives iVAT: the same order, with each dissimilarity replaced by the longest step on the
+    easiest path between the two objects. Missing pairs are filled by shortest paths. A feature table too
+    large for a matrix is sampled by sVAT, which is all that `seed` affects.
+    """
+    return run(vat_steps(data, improved=improved, seed=seed))
+
+
+def vat_steps(data: Any, *, improved: bool = False, seed: int = 0) -> Steps[VATResult]:
+    """`vat` as a generator, with pauses and no frames."""
+    data, random = as_dissimilarity(data), random_stream(seed)
+    parameters = {"improved": choice("improved", improved, (False, True)), "seed": int(seed)}
+    notes = list(data.notes)
+    sample = None if data._dense else (yield from _distinguished_sample(data, random))
+    part = data if sample is None else data.subset(sample)
+    matrix = part.matrix
+    if part.weights is not None and part._has_missing:
+        unobserved = (part.weights == 0) & ~np.eye(len(part), dtype=bool)
+        matrix = shortest_path_fill(np.where(unobserved, np.nan, matrix))
+        matrix.setflags(write=False)
+        notes.append(f"VAT filled {unobserved.sum() // 2:,} missing pairs by shortest paths.")
+    yield None
+    bits, order, links = matrix.view(np.int64), np.empty(len(part), np.int64), np.empty(len(part))
+    kernels.prim(bits, kernels.farthest(bits), order, links.view(np.int64))
+    ordered = matrix[np.ix_(order, order)] if sample is not None or part._has_missing else None
+    nearest = None
+    if sample is not None:
+        order = sample[order]
+        nearest = yield from _nearest(data, order)
+        notes.append(f"sVAT ordered a sample of {len(order):,} rows. The others follow their nearest one.")
+    return VATResult(
+        data=data,
+        parameters=parameters,
+        notes=tuple(notes),
+        order=order,
+        _links=links,
+        _ordered=ordered,
+        _nearest=nearest,
+    )
+
+
+def _distinguished_sample(data: Dissimilarity, random: np.random.Generator) -> Steps[np.ndarray]:
+    """sVAT: group all rows around maximin picks, and sample each group in proportion."""
+    rows = np.arange(len(data))
+    gap, group = np.full(len(data), np.inf), np.zeros(len(data), np.int64)
+    pick = int(random.integers(len(data)))
+    for number in range(_PICKS):
+        distances = data._block(np.array([pick]), rows)[0]
+        closer = distances < gap
+        gap[closer], group[closer] = distances[closer], number
+        pick = int(gap.argmax())
+        yield None
+    groups = [rows[group == number] for number in np.unique(group)]
+    shares = [min(len(members), -(-_SAMPLE * len(members) // len(data))) for members in groups]
+    return np.sort(
+        np.concatenate([random.choice(*pair, replace=False) for pair in zip(groups, shares, strict=True)])
+    )
+
+
+def _nearest(data: Dissimilarity, sampled: np.ndarray) -> Steps[np.ndarray]:
+    """For every row, the position in `sampled` of its nearest object there."""
+    blocks = np.array_split(np.arange(len(data)), -(-len(data) // _BLOCK))
+    parts = []
+    for first in range(0, len(blocks), 64):
+        parts += in_parallel(_nearest_in, [(data, rows, sampled) for rows in blocks[first : first + 64]])
+        yield None
+    nearest = np.concatenate(parts)
+    nearest[sampled] = np.arange(len(sampled))
+    return nearest
+
+
+def _nearest_in(data: Dissimilarity, rows: np.ndarray, sampled: np.ndarray) -> np.ndarray:
+    block = data._block(rows, sampled)
+    return np.where(np.isnan(block), np.inf, block).argmin(axis=1)
