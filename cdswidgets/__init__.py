@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 __version__ = "0.1.0"
 
 _HOMES = {
-    "data": ["Dissimilarity", "InputError", "read"],
+    "data": ["Dissimilarity", "InputError", "as_dissimilarity", "as_table", "read"],
     "explorers.active": ["ActiveExplorer"],
     "explorers.annealing": ["AnnealingExplorer"],
-    "explorers.cds": ["CDSExplorer", "explore"],
+    "explorers.cds": ["CDSExplorer"],
+    "explorers.launcher": ["explore"],
     "explorers.compare": ["compare"],
     "explorers.groupals": ["GroupalsExplorer"],
     "explorers.hierarchy": ["HierarchyExplorer"],
@@ -55,6 +56,8 @@ __all__ = [
     "VATExplorer",
     "VATResult",
     "anneal",
+    "as_dissimilarity",
+    "as_table",
     "cds",
     "choose_k",
     "clara",
@@ -76,13 +79,14 @@ __all__ = [
 
 if _TYPE_CHECKING:
     from . import datasets
-    from .data import Dissimilarity, InputError, read
+    from .data import Dissimilarity, InputError, as_dissimilarity, as_table, read
     from .explorers.active import ActiveExplorer
     from .explorers.annealing import AnnealingExplorer
-    from .explorers.cds import CDSExplorer, explore
+    from .explorers.cds import CDSExplorer
     from .explorers.compare import compare
     from .explorers.groupals import GroupalsExplorer
     from .explorers.hierarchy import HierarchyExplorer
+    from .explorers.launcher import explore
     from .explorers.mds import MDSExplorer
     from .explorers.partition import PartitionExplorer
     from .explorers.vat import VATExplorer

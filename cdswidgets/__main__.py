@@ -1,0 +1,5 @@
+"""`python -m cdswidgets`."""
+
+from ._cli import main
+
+main()

@@ -1,0 +1,111 @@
+"""The `cdswidgets` command."""
+
+import argparse
+import json
+import os
+import shutil
+import sys
+from collections.abc import Sequence
+from importlib.util import find_spec
+from itertools import count
+from pathlib import Path
+
+from . import __version__
+from ._assets import folder
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(prog="cdswidgets", description="Cluster and map dissimilarities, live.")
+    parser.add_argument("--version", action="version", version=f"cdswidgets {__version__}")
+    lab = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
+        "lab",
+        allow_abbrev=False,
+        help="open JupyterLab on the course, or on your own file",
+        description="Copy the course's notebooks, without overwriting any, and open JupyterLab.",
+        epilog="Other options go to JupyterLab. Write those that take a value as --port=8889.",
+    )
+    lab.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE", help="a table, a matrix or a saved result to explore"
+    )
+    lab.add_argument(
+        "--dir",
+        type=Path,
+        default=Path("cdswidgets-notebooks"),
+        help="where the notebooks go (default: %(default)s)",
+    )
+    options, for_jupyter = parser.parse_known_args(arguments)
+    if options.file is not None and not options.file.is_file():
+        lab.error(f"there is no file {options.file}. If that is an option's value, write --option=value.")
+    if find_spec("jupyterlab") is None:
+        lab.error(f"JupyterLab is not installed. Run: {sys.executable} -m pip install jupyterlab matplotlib")
+    try:
+        notebook = copy_notebooks(options.dir)
+        if options.file is not None:
+            notebook = notebook_for(options.file, options.dir)
+    except OSError as error:
+        lab.error(f"cannot write the notebooks: {error}. Choose another folder with --dir.")
+    _launch(notebook, for_jupyter)
+
+
+def copy_notebooks(target: Path) -> Path:
+    """Copy the lessons that are not there yet. Returns the first."""
+    target.mkdir(parents=True, exist_ok=True)
+    lessons = sorted(folder("notebooks").glob("*.ipynb"))
+    for lesson in lessons:
+        if not os.path.lexists(target / lesson.name):
+            shutil.copyfile(lesson, target / lesson.name)
+    return target / lessons[0].name
+
+
+def notebook_for(file: Path, target: Path) -> Path:
+    """The notebook that explores `file`: the one from an earlier call, or a new one under a free name."""
+    source = f"import cdswidgets as cw\n\nexplorer = cw.explore({str(file.resolve())!r})\nexplorer"
+    metadata = {
+        "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
+        "cdswidgets": {"file": str(file.resolve())},
+    }
+    cells = [
+        {
+            "cell_type": "markdown",
+            "id": "intro",
+            "metadata": {},
+            "source": "Choose **Run → Run All Cells** to explore your file.",
+        },
+        {
+            "cell_type": "code",
+            "id": "explore",
+            "metadata": {},
+            "source": source,
+            "outputs": [],
+            "execution_count": None,
+        },
+    ]
+    stem = "".join(letter if letter.isalnum() or letter in "-_" else "_" for letter in file.stem)[:80]
+    for number in count(1):
+        path = target / f"explore-{stem}{f'-{number}' * (number > 1)}.ipynb"
+        if not os.path.lexists(path):
+            path.write_text(
+                json.dumps({"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5})
+            )
+        if _marks(path) == metadata["cdswidgets"]:
+            break
+    return path
+
+
+def _marks(notebook: Path) -> object:
+    try:
+        return json.loads(notebook.read_bytes())["metadata"]["cdswidgets"]
+    except (ValueError, LookupError, TypeError, IsADirectoryError, FileNotFoundError):
+        return None
+
+
+def _launch(notebook: Path, for_jupyter: list[str]) -> None:
+    from jupyterlab.labapp import LabApp
+
+    # The kernel is started as `python`, which must be this environment's even if it was never activated.
+    os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    page = f"--LabApp.default_url=/lab/tree/{notebook.name}"
+    LabApp.launch_instance(
+        [f"--ServerApp.root_dir={notebook.parent.resolve()}", page, *as_root, *for_jupyter]
+    )

@@ -1,0 +1,241 @@
+"""Active clustering: answer the questions yourself, or replay a full matrix against random questions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import ipywidgets as ui
+import numpy as np
+import pandas as pd
+
+from ..data import InputError
+from ..live.player import Moment
+from ..methods import storage
+from ..methods.active import ActiveClustering, replay_steps
+from ..methods.result import spreadsheet_text
+from ..methods.steps import Steps
+from ..palette import color
+from ..views.base import FAINT, View
+from ..views.chart import Chart, Series
+from ..views.matrix import MatrixView
+from ..views.question import Question
+from ..views.text import Table
+from . import code
+from .mapping import Map, color_option
+from .measured import MeasuredExplorer
+from .panels.clusters import KnownGroups
+from .panels.export import Export
+from .panels.tabs import Panel
+from .parameters import Clusters, Option, Seed, power
+from .shell import Explorer, Settings
+
+_STRATEGIES = {"active": "most doubtful objects", "variance": "the paper's variance rule"}
+
+
+class ActiveExplorer(Explorer):
+    """Cluster objects whose dissimilarities are costly, by asking only for the useful ones.
+
+    `ActiveExplorer(names, n_clusters=3)` asks you for each value. It takes an `ActiveClustering`, or the
+    file of a saved one, too; `session` holds the answers, and `result` is None until they link all objects.
+
+    `ActiveExplorer(data, n_clusters=3)` answers from a full matrix instead, and plots the cost against the
+    number of questions for active and for random selection. Both have the traits `power`, `strategy`, `seed`.
+    """
+
+    n_clusters = Clusters()
+    power = power()
+    seed = Seed()
+
+    _function, _result_type, _positional = "active", (), ("n_clusters",)
+
+    def __new__(cls, data: Any = None, *values: Any, **settings: Any) -> "ActiveExplorer":
+        names = isinstance(data, list | tuple | pd.Index | pd.Series | np.ndarray) and all(
+            isinstance(x, str) for x in data
+        )
+        asks = names or isinstance(data, ActiveClustering | Integral) or storage.is_saved(data)
+        return super().__new__(
+            cls if cls is not ActiveExplorer else AskingExplorer if asks else ReplayExplorer
+        )
+
+
+def _session_code(names: str, settings: Settings, pairs: Any, values: str) -> str:
+    start = code.call("cw.ActiveClustering", names, **settings)
+    return f"pairs = {code.literal(pairs)}\nsession = {start}\nsession.tell(pairs, {values})\nresult = session.result\n"
+
+
+def _show_known(
+    view: MatrixView, known: np.ndarray, labels: np.ndarray | None, colors: Sequence[str]
+) -> None:
+    view.show_ordered(known, np.arange(len(known)) if labels is None else np.argsort(labels, kind="stable"))
+    if labels is not None:
+        view.outline_clusters(labels, colors)
+
+
+def _known(n: int, pairs: np.ndarray, values: Any) -> np.ndarray:
+    known = np.where(np.eye(n, dtype=bool), 0.0, np.nan)
+    known[pairs[:, 0], pairs[:, 1]] = known[pairs[:, 1], pairs[:, 0]] = values
+    return known
+
+
+class ReplayExplorer(ActiveExplorer, MeasuredExplorer):
+    strategy = Option("active", "Ask about", "How the next pairs are chosen.", _STRATEGIES)
+    color_by = color_option("cluster", "group")
+
+    def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
+        self._costs = self._add(
+            Chart("Cost on the full data", x_label="pairs measured", whole_x=True, log_y=True)
+        )
+        self._map, self._matrix = (
+            Map(self, "MDS map of the full data"),
+            self._add(MatrixView("Pairs measured so far (blue: not yet)")),
+        )
+        self._matrix.widget.add_class("cw-narrow")
+        tabs = [*[KnownGroups] * (self._groups is not None), Export]
+        return [[self._costs], [self._map.view, self._matrix]], [tab(self) for tab in tabs]
+
+    def _prepare(self) -> Steps[None]:
+        return self._make_backdrop()
+
+    def _steps(self, settings: Settings, cold: bool) -> Steps[Any]:
+        return replay_steps(self._data, **settings)
+
+    def _draw(self, moment: Moment) -> None:
+        frames, now, colors = moment.frames, moment.frames[moment.position], self._cluster_colors(moment)
+        queries, active, random = np.array([(f.queries, f.active_cost, f.random_cost) for f in frames]).T
+        past = slice(moment.position + 1)
+        lines = [
+            Series(queries[[0, -1]], [now.full_cost] * 2, FAINT, "all pairs known"),
+            Series(queries[past], random[past], color(1), "random"),
+            Series(queries[past], active[past], color(0), "active"),
+        ]
+        self._costs.show(lines, span=Series(np.r_[queries, queries], np.r_[active, random]))
+        self._costs.point_at(now.queries, now.active_cost)
+        self._map.show(moment, self._backdrop, colors)
+        known = _known(len(self._data), now.pairs, self._data.matrix[tuple(now.pairs.T)])
+        _show_known(self._matrix, known, now.labels, colors)
+
+    def _summary(self, moment: Moment) -> str:
+        now = moment.frames[moment.position]
+        active, random = (cost / (now.full_cost or 1.0) - 1 for cost in (now.active_cost, now.random_cost))
+        return f"{now.queries:,} pairs · active {active:+.1%} · random {random:+.1%}"
+
+    def _code(self, result: Any) -> str:
+        pairs = np.argwhere(np.triu(~np.isnan(result.data.matrix), 1))
+        source = f"import cdswidgets as cw\n\nfull = cw.as_dissimilarity({self._data_code()})\n"
+        return source + _session_code(
+            "full.names", self._fitted, pairs, "[full.matrix[i, j] for i, j in pairs]"
+        )
+
+
+@dataclass(frozen=True)
+class _Standing:
+    """A frame: what is known, and what to ask next."""
+
+    known: np.ndarray
+    n_answers: int
+    question: tuple[int, int] | None
+    labels: np.ndarray | None
+    caption: str = ""
+
+
+class AskingExplorer(ActiveExplorer):
+    strategy = Option(
+        "active",
+        "Ask about",
+        "How the next pairs are chosen.",
+        _STRATEGIES | {"random": "random pairs"},
+        place="more",
+    )
+
+    _has_timeline = False
+
+    @property
+    def session(self) -> ActiveClustering:
+        """The answers so far, under the current parameters. `session.save(path)` keeps them."""
+        given, settings = self._given, self._settings()
+        if given.parameters == settings:
+            return given
+        session = ActiveClustering(given.names, **settings)
+        session.tell(list(given._answers), list(given._answers.values()))
+        return session
+
+    def _open(self, data: Any, groups: Any, saved: Any) -> None:
+        resumed = isinstance(data, ActiveClustering)
+        self._given = (
+            data if resumed else ActiveClustering(data if isinstance(data, Integral) else list(data), 1)
+        )
+        self._data = self._names = self._given.names
+        self._groups = None if groups is None else np.asarray(groups, dtype=object)
+        if self._groups is not None and self._groups.shape != (len(self._names),):
+            raise InputError(f"groups needs one value for each of the {len(self._names)} names.")
+        self._set(data.parameters if resumed else {})
+
+    def _title(self) -> str:
+        return f"{len(self._names):,} objects"
+
+    def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
+        self._question, self._members = Question(self._answer, self._attempt), Table("cw-members")
+        self._matrix = self._add(MatrixView("Answers so far (blue: not asked)"))
+        self._matrix.widget.add_class("cw-narrow")
+        side = ui.VBox([self._question.widget, self._members.widget])
+        self._matrix.cell = ui.Box([side, self._matrix.widget], _dom_classes=["cw-grid"])
+        return [[self._matrix]], [_SessionExport(self)]
+
+    def _answer(self, pair: tuple[int, int], value: float) -> None:
+        self._given.tell([pair], [value], replace=True)
+        self._request(cold=True)
+
+    def _fit(self, cold: bool, overrides: Settings) -> Any:
+        # The session may have been told more from code, so no stored result can be trusted.
+        return super()._fit(True, overrides)
+
+    def _playout(self, cold: bool) -> float:
+        return 0.0
+
+    def _steps(self, settings: Settings, cold: bool) -> Steps[Any]:
+        session = self.session
+        answers = session._answers
+        result = yield from session._result_steps()
+        known = _known(
+            len(self._names), np.array(list(answers), np.int64).reshape(-1, 2), list(answers.values())
+        )
+        yield _Standing(
+            known, len(answers), next(iter(session.ask(1)), None), None if result is None else result.labels
+        )
+        return result
+
+    def _draw(self, moment: Moment) -> None:
+        now, colors = moment.frames[-1], self._cluster_colors(moment)
+        self._question.show(now.question, self._names)
+        _show_known(self._matrix, now.known, now.labels, colors)
+        if now.labels is not None:
+            members = pd.Series(self._names).groupby(now.labels).agg(", ".join).rename_axis("cluster")
+            self._members.show(members.to_frame("members"), colors=dict(enumerate(colors)))
+
+    def _summary(self, moment: Moment) -> str:
+        now, n = moment.frames[-1], len(self._names)
+        waiting = " · clusters come once answers link all objects" * (now.labels is None)
+        return f"{now.n_answers:,} of {n * (n - 1) // 2:,} pairs answered{waiting}"
+
+    def _code(self, result: Any) -> str:
+        answers = self._given._answers
+        values = code.literal(list(answers.values())).replace("nan", "float('nan')")
+        return "import cdswidgets as cw\n\n" + _session_code(
+            code.literal(self._names), self._settings(), list(answers), values
+        )
+
+    def _csv(self, result: Any) -> str:
+        return spreadsheet_text(self._given.answers.set_index("first"))
+
+    def _saveable(self, result: Any) -> ActiveClustering:
+        return self.session
+
+
+class _SessionExport(Export):
+    """The answers can be saved before there is any result."""
+
+    needs_result = False
+
+    def inputs(self) -> Sequence[object]:
+        return [self.explorer.result, self.explorer._given._answers]

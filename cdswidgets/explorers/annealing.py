@@ -1,0 +1,160 @@
+"""Deterministic annealing, with a slider for the temperature."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import ipywidgets as ui
+import numpy as np
+
+from ..live.player import Moment
+from ..methods.anneal import AnnealResult, anneal_steps
+from ..methods.steps import Steps
+from ..views.base import View
+from ..views.matrix import MatrixView
+from ..views.memberships import MembershipView
+from .curves import Curve
+from .mapping import Map, color_option
+from .measured import MeasuredExplorer
+from .panels.clusters import ClusterTable, KnownGroups, Silhouettes
+from .panels.export import Export
+from .panels.tabs import Panel
+from .parameters import Clusters, Number, Option, Seed, power
+from .shell import Settings
+
+_MAPS = {None: "MDS, made apart", 1: "fitted, 1-D", 2: "fitted, 2-D", 3: "fitted, 3-D"}
+_UNKNOWN = {"restrict": "left out", "model1": "estimated, model I", "model2": "estimated, model II"}
+
+
+class _Temperature(Number):
+    """A logarithmic slider, whose range is that of the cooling on screen."""
+
+    def widget(self, explorer: Any, **options: Any) -> ui.Widget:
+        return ui.FloatLogSlider(
+            min=-1, max=1, step=0.01, readout_format=".3g", _dom_classes=["cw-wide"], **options
+        )
+
+    def put(self, widget: ui.Widget, value: Any) -> None:
+        widget.value = 10**widget.min if value is None else value
+
+
+class AnnealingExplorer(MeasuredExplorer):
+    """See clusters split as the temperature falls.
+
+    `AnnealingExplorer(data, n_clusters=3, *, groups=None, **parameters)` has the traits `n_dims`, `power`,
+    `unknown`, `cooling` and `seed` of `anneal`. `temperature` shows the nearest step of the cooling, and
+    leaves `result` as it is; None shows the result.
+    """
+
+    n_clusters = Clusters()
+    temperature = _Temperature(
+        None,
+        "Temperature",
+        "Drag from hot to cold to see the clusters split.",
+        span=(0, math.inf),
+        step=0.01,
+        lane=None,
+        place=None,
+    )
+    power = power()
+    n_dims = Option(
+        2, "Map", "Whether the map is fitted together with the clusters.", _MAPS, place="more", optional=True
+    )
+    unknown = Option(
+        "restrict",
+        "Missing pairs",
+        "What is done about pairs that were not measured.",
+        _UNKNOWN,
+        place="more",
+    )
+    cooling = Number(
+        0.9,
+        "Cooling",
+        "Each temperature is this share of the last.",
+        span=(0.5, 0.98),
+        step=0.01,
+        limits=(0, 1),
+        place="more",
+    )
+    seed = Seed()
+    color_by = color_option("cluster", "group")
+
+    _function, _result_type, _positional = "anneal", AnnealResult, ("n_clusters",)
+
+    def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
+        self._map, self._matrix = Map(self, "Map"), self._add(MatrixView("Dissimilarities by cluster"))
+        self._matrix.widget.add_class("cw-narrow")
+        self._curve = Curve(
+            self,
+            "Cost by step, with the number of clusters",
+            lambda shot: shot.cost,
+            lambda frame: str(frame.n_distinct),
+        )
+        self._memberships = self._add(MembershipView("Memberships, objects by final cluster"))
+        tabs = [ClusterTable, Silhouettes, *[KnownGroups] * (self._groups is not None), Export]
+        return [[self._map.view, self._matrix], [self._curve.view, self._memberships]], [
+            tab(self) for tab in tabs
+        ]
+
+    def _main_controls(self) -> list[ui.Widget]:
+        self._slider = self._control("temperature")
+        return [self._slider]
+
+    def _prepare(self) -> Steps[None]:
+        if self.n_dims is None:
+            yield from self._make_backdrop()
+
+    def _steps(self, settings: Settings, cold: bool) -> Steps[AnnealResult]:
+        return anneal_steps(self._data, **settings)
+
+    def _changed(self, name: str, lane: str | None) -> None:
+        if name == "temperature":
+            self._show_temperature()
+        else:
+            super()._changed(name, lane)
+
+    def _publish(self, name: str, value: Any) -> None:
+        super()._publish(name, value)
+        if self.temperature is not None:
+            self._show_temperature()
+
+    def _show_temperature(self) -> None:
+        warm = np.array(
+            [frame.temperature for frame in self._live.player.run.frames if frame.temperature > 0]
+        )
+        wanted = self.temperature
+        if wanted is None or not len(warm) or wanted <= 1.02 * warm.min():
+            self._chrome.command("last")
+        else:
+            self._chrome.seek(int(np.abs(np.log(warm / wanted)).argmin()))
+
+    def _draw(self, moment: Moment) -> None:
+        shot, colors = moment.shot, self._cluster_colors(moment)
+        if shot.object_points is None:
+            self._map.show(moment, self._backdrop, colors)
+        else:  # Clusters that have not split off yet lie on top of another.
+            in_use = np.isin(np.arange(len(shot.cluster_points)), shot.labels)
+            self._map.show(
+                moment, shot.object_points, colors, np.where(in_use[:, None], shot.cluster_points, np.nan)
+            )
+        ending = (moment.run.result or shot).labels
+        self._matrix.show_ordered(self._data.matrix, np.lexsort((ending, shot.labels)))
+        self._matrix.outline_clusters(shot.labels, colors)
+        self._memberships.show(shot.memberships, np.argsort(ending, kind="stable"), colors)
+        self._curve.show(moment)
+        self._follow_temperature(moment)
+
+    def _follow_temperature(self, moment: Moment) -> None:
+        """Fit the slider to the cooling. Its handle follows the timeline, unless the user is near there."""
+        logs = np.log10([frame.temperature for frame in moment.frames if frame.temperature > 0])
+        if len(logs):
+            now = logs[min(moment.position, len(logs) - 1)]
+            with self._slider.quietly():
+                self._slider.min = min(self._slider.min, logs.min() - 1)
+                self._slider.max, self._slider.min = logs.max() + 1e-6, logs.min()
+                if abs(np.log10(self._slider.value) - now) > -np.log10(self.cooling) or moment.moving:
+                    self._slider.value = 10**now
+
+    def _summary(self, moment: Moment) -> str:
+        shot = moment.shot
+        return f"T = {shot.temperature:.3g} · K = {len(np.unique(shot.labels))} · cost {shot.cost:.6g}"

@@ -1,0 +1,36 @@
+"""Python source that reproduces a result. Values are written with `repr`, so users' text stays text."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+
+def literal(value: Any) -> str:
+    """An expression for plain data. Arrays become lists, and floats keep every digit."""
+    return repr(_plain(value))
+
+
+def call(function: str, *positional: str, **arguments: Any) -> str:
+    """A call whose `positional` arguments are source already, on one line if that is short."""
+    parts = [*positional, *(f"{name}={literal(value)}" for name, value in arguments.items())]
+    line = f"{function}({', '.join(parts)})"
+    return (
+        line if len(line) <= 80 else "\n    ".join([f"{function}(", *(f"{part}," for part in parts)]) + "\n)"
+    )
+
+
+def script(expression: str) -> str:
+    return f"import cdswidgets as cw\n\nresult = {expression}\n"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {_plain(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return (tuple if isinstance(value, tuple) else list)(_plain(item) for item in value)
+    if value is None or type(value) in (bool, int, float, str):
+        return value
+    return str(value)

@@ -1,0 +1,128 @@
+"""A dendrogram with a cut that can be dragged, linked to a map and the reordered matrix."""
+
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..live.player import Moment
+from ..methods.hierarchy import METHODS, HierarchyResult, hierarchy_steps
+from ..methods.result import spreadsheet_text
+from ..methods.steps import Steps
+from ..views.base import View
+from ..views.dendrogram import DendrogramView
+from ..views.matrix import MatrixView
+from .mapping import Map, color_option
+from .measured import MeasuredExplorer
+from .panels.clusters import ClusterTable, KnownGroups, Silhouettes
+from .panels.export import Export
+from .panels.tabs import Panel
+from .parameters import Clusters, Option
+from .shell import Settings
+
+_REPLAYED = 200  # merges
+
+
+@dataclass(frozen=True)
+class _Level:
+    """A frame: the tree at some number of clusters."""
+
+    tree: HierarchyResult
+    n_clusters: int
+    caption: str
+
+    @cached_property
+    def labels(self) -> np.ndarray:
+        return self.tree.cut(self.n_clusters)
+
+
+class HierarchyExplorer(MeasuredExplorer):
+    """Replay the merges or splits of a hierarchy, and cut it.
+
+    `HierarchyExplorer(data, method="average", *, n_clusters=3, groups=None)`. The partition on screen is
+    `result.cut(n_clusters)`.
+    """
+
+    method = Option("average", "Method", "How clusters are merged or split.", METHODS)
+    n_clusters = Clusters()
+    color_by = color_option("cluster", "group")
+
+    _function, _result_type, _positional = "hierarchy", HierarchyResult, ("method",)
+
+    def _open(self, data: Any, groups: Any, saved: Any) -> None:
+        if (tree := super()._open(data, groups, saved)) is not None:
+            self.method = tree.parameters["method"]
+            self._derived[self.method] = tree
+
+    def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
+        self._cuts: WeakKeyDictionary[HierarchyResult, _Level] = WeakKeyDictionary()
+        self._drawn: HierarchyResult | None = None
+        self._map, self._tree = Map(self, "MDS map"), self._add(DendrogramView(self._cut_at))
+        self._matrix = self._add(MatrixView("Dissimilarities in the tree's order"))
+        self._matrix.widget.add_class("cw-narrow")
+        tabs = [ClusterTable, Silhouettes, *[KnownGroups] * (self._groups is not None), Export]
+        return [[self._tree], [self._map.view, self._matrix]], [tab(self) for tab in tabs]
+
+    def _prepare(self) -> Steps[None]:
+        return self._make_backdrop()
+
+    def _steps(self, settings: Settings, cold: bool) -> Steps[HierarchyResult]:
+        method, k, n = settings["method"], settings["n_clusters"], len(self._data)
+        tree = yield from self._once(method, hierarchy_steps(self._data, method))
+        splits = method in ("divisive", "monothetic")
+        for count in (
+            range(max(1, k - _REPLAYED), k + 1) if splits else range(min(n, k + _REPLAYED), k - 1, -1)
+        ):
+            step = n - count - (not splits)
+            event = (
+                f", after a {'split' if splits else 'merge'} at {tree.linkage[step, 2]:.4g}"
+                if 0 <= step < n - 1
+                else ""
+            )
+            level = _Level(tree, count, f"{count} cluster{'s' * (count > 1)}{event}")
+            yield level
+        # One result for each cut, so that observers of `result` hear of it.
+        result = copy.copy(tree)
+        self._cuts[result] = level
+        return result
+
+    def _playout(self, cold: bool) -> float:
+        return super()._playout(cold) if cold or self.method != self._fitted.get("method") else 0.0
+
+    def _labels_of(self, shot: Any) -> np.ndarray:
+        return self._level(shot).labels
+
+    def _level(self, shot: Any) -> _Level:
+        return shot if isinstance(shot, _Level) else self._cuts[shot]
+
+    def _draw(self, moment: Moment) -> None:
+        level, colors = self._level(moment.shot), self._cluster_colors(moment)
+        tree, order = level.tree, self._tree.order
+        if tree is not self._drawn:
+            self._drawn, order = tree, tree.order
+            self._tree.show(tree.linkage, order, self._names)
+            self._matrix.show_ordered(self._data.matrix, order)
+        self._tree.cut(len(order) - level.n_clusters, level.labels, colors)
+        self._matrix.outline_clusters(level.labels, colors)
+        self._map.show(moment, self._backdrop, colors)
+
+    def _summary(self, moment: Moment) -> str:
+        return f"K = {self._level(moment.shot).n_clusters}"
+
+    def _cut_at(self, height: float) -> None:
+        if self._drawn is not None:
+            self.n_clusters = 1 + int(np.count_nonzero(self._drawn.linkage[:, 2] > height))
+
+    def _cluster_columns(self, result: HierarchyResult) -> dict[str, Any]:
+        has_rules = result.parameters["method"] == "monothetic"
+        return {"rule": result.rules(self._level(result).n_clusters)} if has_rules else {}
+
+    def _code(self, result: HierarchyResult) -> str:
+        return f"{super()._code(result)}labels = result.cut(n_clusters={self._level(result).n_clusters})\n"
+
+    def _csv(self, result: HierarchyResult) -> str:
+        return spreadsheet_text(result.to_frame().assign(cluster=self._labels_of(result)))

@@ -1,0 +1,140 @@
+"""The live loop: requests go to a worker, its frames to a player, and the player's choice to the sender."""
+
+from collections.abc import Callable, Generator, Hashable, Iterator
+from typing import Any
+
+from .compiling import on_compile
+from .history import Run, Store
+from .player import Moment, Player
+from .sender import Sender
+from .worker import Worker
+
+# Seconds in which a fit is played out, if it ends sooner. The result does not wait for that.
+COLD, WARM = 2.0, 0.2
+_STORED_RESULTS, _STORED_FRAMES = 32, 60
+
+
+class Engine:
+    """`paint` draws a moment of a run, and `report` the status and errors. Both run on the sender's thread.
+
+    `worker` does what the result depends on. `chores` fills tabs, so that a slow one never holds up a slider.
+    """
+
+    LANES = ("data", "image", "fit")
+
+    def __init__(
+        self, send_tick: Callable[[int], None], paint: Callable[[Moment], None], report: Callable[[], None]
+    ) -> None:
+        self.worker = Worker(self.LANES, self.note_outcome)
+        self.chores = Worker(("colors", "panel"), self.note_outcome)
+        self.sender = Sender(send_tick, lambda error: self.note_outcome("paint", error))
+        self.player = Player()
+        self.store: Store[Hashable, Run] = Store(_STORED_RESULTS)
+        self.errors: dict[str, Exception] = {}
+        self._good = Run()  # the last run that gave a result
+        self._paint, self._report, self._seen = paint, report, False
+        on_compile(self, Engine.report)
+
+    def record(
+        self, key: Hashable, steps: Generator[Any, None, Any], seconds: float
+    ) -> Generator[None, None, Any]:
+        """Run `steps` as part of a job, showing its frames, and keep its result under `key`."""
+        run = Run()
+        try:
+            while True:
+                if (frame := next(steps)) is not None:
+                    run.add(frame)
+                    self._show(run, seconds)
+                yield None
+        except StopIteration as end:
+            run.finish(end.value)
+        except Exception:
+            self._show(self._good, 0.0)
+            raise
+        self.store[key], self._good = run.thinned(_STORED_FRAMES), run
+        self._show(run, seconds)
+        return run.result
+
+    def keep(self, key: Hashable, result: Any) -> None:
+        """Store a result that was fitted elsewhere."""
+        self.store[key] = run = Run()
+        run.finish(result)
+
+    def recall(self, key: Hashable) -> Any:
+        """Show the stored result at once."""
+        self._good = self.store[key]
+        self._show(self._good, 0.0)
+        return self._good.result
+
+    def submit(self, lane: str, job: Iterator[object]) -> None:
+        (self.worker if lane in self.LANES else self.chores).submit(lane, job)
+        self.report()
+
+    def wait(self, timeout: float | None) -> None:
+        """Wait for the worker, and raise what it failed on."""
+        if not self.worker.wait(timeout):
+            raise TimeoutError(f"The fit is still running after {timeout} s. It goes on in the background.")
+        for lane in self.LANES:
+            if error := self.errors.get(lane):
+                raise error
+
+    def command(self, name: str) -> None:
+        """Obey the timeline: "first", "back", "toggle", "forward" or "last"."""
+        player = self.player
+        if name == "toggle":
+            player.toggle()
+        elif name in ("back", "forward"):
+            player.step(1 if name == "forward" else -1)
+        else:
+            player.seek(0 if name == "first" else float("inf"))
+        self.repaint()
+
+    def became_visible(self) -> None:
+        """A first page needs a second or two to load its scripts, so the first fit is played out again."""
+        if not self._seen and not self.player.steered:
+            self.player.follow(self.player.run, COLD)
+        self._seen = True
+        self.repaint()
+
+    def settle(self) -> None:
+        """Cut any playing out short, and paint."""
+        if self.player.following:
+            self.player.seek(float("inf"))
+        self.repaint()
+        self.sender.flush()
+
+    def repaint(self) -> None:
+        self.sender.post("frame", self._paint_due)
+
+    def report(self) -> None:
+        self.sender.post("report", self._report)
+
+    def note_outcome(self, lane: str, error: Exception | None) -> None:
+        """Show an error until that lane next succeeds."""
+        news = lane != "paint" or repr(error) != repr(self.errors.get(lane))
+        if error is None:
+            self.errors.pop(lane, None)
+        else:
+            self.errors[lane] = error
+        if news:
+            self.report()
+
+    def close(self) -> None:
+        for thread in (self.worker, self.chores, self.sender):
+            thread.close()
+        self.store.clear()
+        self._good = self.player.run = Run()
+
+    def _show(self, run: Run, seconds: float) -> None:
+        if self.player.run is not run:
+            self.player.follow(run, seconds)
+        if self.player.playing or run.ended:
+            self.repaint()
+
+    def _paint_due(self) -> None:
+        moment = self.player.look()
+        if moment.moving:
+            self.repaint()
+        if moment.frames or moment.final:
+            self._paint(moment)
+            self.note_outcome("paint", None)

@@ -1,0 +1,80 @@
+"""The one thread that changes what is on screen, at the pace that the browser can paint."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from .thread import OnDemandThread
+
+_IN_FLIGHT = 2
+_SHORTEST_INTERVAL = 1 / 30
+# No acknowledgement comes while a cell runs, or from a hidden tab.
+_PATIENCE = 0.4
+
+
+class Sender(OnDemandThread):
+    """Runs the newest painting posted under each key, then sends a tick that the browser acknowledges.
+
+    `hold_sync` is not thread-safe, so views are changed here and nowhere else. At most two ticks are in
+    flight; without that limit the picture falls seconds behind.
+    """
+
+    def __init__(self, send_tick: Callable[[int], None], on_error: Callable[[Exception], None]) -> None:
+        super().__init__("cdswidgets sender")
+        self._send_tick, self._on_error = send_tick, on_error
+        self._mailbox: dict[str, Callable[[], None]] = {}
+        self._sent = self._acknowledged = self._rounds_begun = self._rounds_done = self._hurry = 0
+        self._sent_at = 0.0
+        self.painting = threading.RLock()  # hold it to read the views from another thread
+
+    def post(self, key: str, paint: Callable[[], None]) -> None:
+        with self._lock:
+            if not self._closed:
+                self._mailbox[key] = paint
+                self._wake()
+
+    def acknowledge(self, tick: int) -> None:
+        with self._lock:
+            self._acknowledged = max(self._acknowledged, min(tick, self._sent))
+            self._lock.notify_all()
+
+    def flush(self) -> None:
+        """Paint what has been posted so far, without waiting for the browser."""
+        with self._lock:
+            if self.is_current:
+                return
+            self._hurry = wanted = self._rounds_begun + bool(self._mailbox)
+            self._lock.notify_all()
+            self._lock.wait_for(lambda: self._closed or self._rounds_done >= wanted)
+
+    def close(self) -> None:
+        super().close()
+        self._mailbox.clear()
+
+    def _has_work(self) -> bool:
+        return bool(self._mailbox)
+
+    def _work(self) -> None:
+        def urgent() -> bool:
+            return self._closed or self._hurry > self._rounds_begun
+
+        with self._lock:
+            self._lock.wait_for(urgent, self._sent_at + _SHORTEST_INTERVAL - time.monotonic())
+            self._lock.wait_for(
+                lambda: urgent() or self._sent - self._acknowledged < _IN_FLIGHT,
+                self._sent_at + _PATIENCE - time.monotonic(),
+            )
+            paintings, self._mailbox = self._mailbox, {}
+            self._rounds_begun += 1
+            self._sent += 1
+            self._sent_at = time.monotonic()
+        for paint in (*paintings.values(), lambda: self._send_tick(self._sent)):
+            try:
+                with self.painting:
+                    if not self._closed:
+                        paint()
+            except Exception as error:
+                self._on_error(error)
+        with self._lock:
+            self._rounds_done += 1
+            self._lock.notify_all()

@@ -1,0 +1,194 @@
+"""The map: objects, cluster points and the spokes between them, on one scale for both axes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import bqplot as bq
+import numpy as np
+
+from .base import FAINT, INK, ObjectView, draw_paths, draw_text, paths, points, update
+from .camera import Camera
+from .names import place_names
+
+WIDTH = 1.6  # the style sheet gives the figure this shape too
+NAMED = 50  # up to this many objects are named on the map
+_SPOKES, _DOTS = 1000, 20_000
+_REACH, _GRASP = 0.03, 0.08  # of the pointer when it points, and when it drags
+
+
+@dataclass(frozen=True)
+class MapScene:
+    """Object i is drawn in `colors[codes[i]]`, and tied to cluster point `labels[i]`.
+
+    `counts` sizes the objects. Each of `chains`, such as a variable's categories, is names, their points, and
+    whether a line joins them. Maps with the same `frame` of points are turned and scaled alike.
+    """
+
+    objects: np.ndarray
+    codes: np.ndarray
+    colors: Sequence[str]
+    labels: np.ndarray | None = None
+    clusters: np.ndarray | None = None
+    cluster_colors: Sequence[str] = ()
+    names: Sequence[str] = ()
+    counts: np.ndarray | None = None
+    chains: Sequence[tuple[Sequence[str], np.ndarray, bool]] = ()
+    frame: np.ndarray | None = None
+
+
+class MapView(ObjectView):
+    """Click an object or a cluster point, or lasso. With `on_drag`, cluster points can be dragged."""
+
+    def __init__(
+        self, title: str, on_drag: Callable[[int, np.ndarray], None] | None = None, small: bool = False
+    ) -> None:
+        classes = ["cw-map", "cw-lasso", *["cw-draggable"] * (on_drag is not None)]
+        super().__init__(title, *classes, width=WIDTH, min_aspect_ratio=WIDTH, max_aspect_ratio=WIDTH)
+        self.camera, self.axes, self._on_drag = Camera(WIDTH), (0, 1), on_drag
+        self._small = small
+        self._spokes = self._lines(1)
+        self._chains = self._lines(1.2, [FAINT])
+        self._dots = self._lines(6)
+        self._larger = [self._lines(width) for width in (11, 16, 22)]
+        self._halos, self._lit = self._lines(12), self._lines(7)
+        self._bar = self._lines(1.5, [FAINT])
+        self._bar_text = self._label(11, FAINT, x_offset=6)
+        self._names = self._label(11, align="middle")
+        self._clusters = bq.Scatter(
+            scales=self.scales,
+            stroke=INK,
+            default_size=60 if small else 90,
+            names_unique=False,
+            label_display_horizontal_offset=0.01,
+            label_display_vertical_offset=-15,
+            enable_hover=False,
+        )
+        self.figure.marks = [
+            self._bar, self._bar_text, self._spokes, self._chains, *self._larger[::-1], self._dots,
+            self._halos, self._lit, self._clusters, self._names,
+        ]  # fmt: skip
+        self._scene: MapScene | None = None
+        self._at = self._clusters_at = np.empty((0, 2))
+        self._selected = np.empty(0, np.int64)
+
+    def show(self, scene: MapScene, final: bool = True) -> None:
+        """`final` marks a settled picture, onto which later ones are rotated."""
+        n, nothing = len(scene.objects), scene.objects[:0]
+        clusters = nothing if scene.clusters is None else scene.clusters
+        links = np.vstack([nothing, *(chain for _, chain, _ in scene.chains)])
+        self.camera.aim(
+            scene.objects if scene.frame is None else scene.frame,
+            np.vstack([clusters, links]),
+            self.axes,
+            final,
+        )
+        # A cluster without a point is parked outside the figure.
+        at, clusters_at = (
+            self.camera.project(scene.objects),
+            np.nan_to_num(self.camera.project(clusters), nan=-9),
+        )
+        self._scene, self._at, self._clusters_at = scene, at, clusters_at
+
+        self._draw_objects(scene, at)
+        spokes = np.empty((0, 2, 2))
+        tied = np.linspace(0, n - 1, min(n, _SPOKES)).astype(np.int64)
+        if scene.labels is not None and len(clusters):
+            spokes = paths(clusters_at[scene.labels[tied]], at[tied])
+        opacity = "80" if n <= 500 else "38"
+        draw_paths(self._spokes, spokes, scene.codes[tied], [color + opacity for color in scene.colors])
+        update(
+            self._clusters,
+            x=clusters_at[:, 0],
+            y=clusters_at[:, 1],
+            names=np.arange(len(clusters)).astype(str),
+            colors=list(scene.cluster_colors) or [INK],
+        )
+        self._draw_names(scene, self.camera.project(links))
+        self._draw_scale()
+        self.highlight(self._selected)
+
+    def highlight(self, selected: np.ndarray) -> None:
+        self._selected = selected
+        if self._scene is not None:
+            lit = selected[selected < len(self._at)]
+            width = self._dots.stroke_width
+            self._halos.stroke_width, self._lit.stroke_width = width + 5, width + 1
+            draw_paths(self._halos, self._at[lit, None])
+            draw_paths(self._lit, self._at[lit, None], self._scene.codes[lit], self._scene.colors)
+
+    def hover(self, at: np.ndarray) -> str:
+        cluster, index = self._under(at * (WIDTH, 1))
+        if cluster is not None:
+            hint = "Click to select them, or drag to refit from there." if self._on_drag else ""
+            return f"Cluster {cluster}: {len(self._members(cluster)):,} objects\n{hint}".strip()
+        return "" if index is None else self.describe(index)
+
+    def gesture(self, kind: str, path: np.ndarray, extend: bool) -> None:
+        path = path * (WIDTH, 1)
+        cluster, index = self._under(path[0], _GRASP if kind == "drag" else _REACH)
+        if kind == "stroke":
+            self.on_select(np.flatnonzero(inside(self._at, path)), extend)
+        elif kind == "drag":
+            if cluster is not None and self._on_drag is not None:
+                self._on_drag(cluster, self.camera.displacement(path[-1] - path[0]))
+        elif cluster is not None:
+            self.on_select(self._members(cluster), extend)
+        else:
+            self.on_select(np.array([] if index is None else [index], np.int64), extend)
+
+    def _under(self, at: np.ndarray, reach: float = _REACH) -> tuple[int | None, int | None]:
+        """The cluster point and the object within reach of the pointer."""
+
+        def nearest(candidates: np.ndarray) -> int | None:
+            gaps = np.linalg.norm(candidates - at, axis=1)
+            return int(gaps.argmin()) if len(gaps) and gaps.min() < reach else None
+
+        return nearest(self._clusters_at), nearest(self._at)
+
+    def _members(self, cluster: int) -> np.ndarray:
+        labels = None if self._scene is None else self._scene.labels
+        return np.flatnonzero(labels == cluster)
+
+    def _draw_objects(self, scene: MapScene, at: np.ndarray) -> None:
+        n = len(at)
+        width = 7 if n <= NAMED else 5 if n <= 500 else 4 if n <= 2000 else 2.6
+        self._dots.stroke_width = 0.8 * width if self._small else width
+        drawn = np.linspace(0, n - 1, min(n, _DOTS)).astype(np.int64)
+        draw_paths(self._dots, at[drawn, None], scene.codes[drawn], scene.colors)
+        counts = np.ones(n) if scene.counts is None else scene.counts
+        sizes = np.ceil(4 * np.sqrt((counts - 1) / max(counts.max() - 1, 8)) - 1).clip(0, 3)
+        for size, mark in enumerate(self._larger, 1):
+            chosen = sizes == size
+            draw_paths(mark, at[chosen, None], scene.codes[chosen], scene.colors)
+
+    def _draw_names(self, scene: MapScene, links_at: np.ndarray) -> None:
+        texts = [text for names, _, _ in scene.chains for text in names]
+        starts = np.flatnonzero(
+            [joined and i + 1 < len(names) for names, _, joined in scene.chains for i in range(len(names))]
+        )
+        crosses = [paths(links_at - arm, links_at + arm) for arm in np.array([(1, 1), (1, -1)]) * 0.011]
+        draw_paths(self._chains, np.concatenate([paths(links_at[starts], links_at[starts + 1]), *crosses]))
+        anchors = links_at
+        if 0 < len(scene.names) <= NAMED:
+            anchors, texts = np.vstack([links_at, self._at]), [*texts, *scene.names]
+        draw_text(self._names, *place_names(anchors, texts, self._clusters_at + (0, 0.025), WIDTH))
+
+    def _draw_scale(self) -> None:
+        """A bar of a round length, since the axes of a map of distances mean nothing."""
+        wanted = 0.2 / self.camera.zoom
+        power = 10 ** np.floor(np.log10(wanted))
+        length = power * max(step for step in (1, 2, 5) if step <= wanted / power + 1e-9)
+        end = 0.03 + length * self.camera.zoom
+        draw_paths(self._bar, [[(0.03, 0.04), (0.03, 0.028), (end, 0.028), (end, 0.04)]])
+        draw_text(self._bar_text, points(end, 0.034), [f"{length:g}"])
+
+
+def inside(at: np.ndarray, polygon: np.ndarray) -> np.ndarray:
+    """Which points the closed path winds around."""
+    winding = np.zeros(len(at), np.int64)
+    x, y = at.T
+    for (x0, y0), (x1, y1) in zip(polygon, np.roll(polygon, -1, axis=0), strict=True):
+        side = (x1 - x0) * (y - y0) - (x - x0) * (y1 - y0)
+        winding += (y0 <= y) & (y < y1) & (side > 0)
+        winding -= (y1 <= y) & (y < y0) & (side < 0)
+    return winding != 0

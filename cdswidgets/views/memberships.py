@@ -1,0 +1,45 @@
+"""Memberships: a column for each object, divided among its clusters."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..palette import rgb
+from .base import OrderedView, draw_text, points, runs
+from .raster import Raster
+
+_ROWS, _COLUMNS = 64, 520
+
+
+class MembershipView(OrderedView):
+    def __init__(self, title: str) -> None:
+        super().__init__(title, "cw-memberships", "cw-range")
+        self._raster = Raster(self)
+        self._numbers = self._label(12, "white", align="middle", font_weight="bold")
+        self._colored = np.zeros((_ROWS, 0, 3), np.uint8)
+        self.figure.marks = [self._raster.mark, self._numbers]
+
+    def show(self, memberships: np.ndarray, order: np.ndarray, colors: Sequence[str]) -> None:
+        """Where there are more objects than pixels, a column is the mean of its objects."""
+        self.order = order
+        columns = self._binned(memberships[order])
+        heights = (np.arange(_ROWS) + 0.5) / _ROWS
+        clusters = (columns.cumsum(axis=1)[None, :, :-1] < heights[:, None, None]).sum(axis=2)
+        self._colored = rgb(list(colors))[clusters]
+        self.highlight(self._selected)
+
+        spans, numbers = runs(np.where(columns.max(axis=1) > 0.5, columns.argmax(axis=1), -1))
+        wide = (np.diff(spans)[:, 0] > 0.026 * len(columns)) & (numbers >= 0)
+        middles = spans[wide].mean(axis=1) / len(columns)
+        draw_text(self._numbers, points(middles, 0.5), [str(number) for number in numbers[wide]])
+
+    def highlight(self, selected: np.ndarray) -> None:
+        self._selected = selected
+        if len(self.order):
+            lit = self._binned(np.isin(self.order, selected)[:, None] * 1.0)[:, 0] > 0
+            alpha = np.where(lit | (len(selected) == 0), 255, 55).astype(np.uint8)
+            self._raster.show(np.dstack([self._colored, np.broadcast_to(alpha, self._colored.shape[:2])]))
+
+    def _binned(self, rows: np.ndarray) -> np.ndarray:
+        edges = np.linspace(0, len(rows), min(len(rows), _COLUMNS) + 1).round().astype(np.int64)
+        return np.add.reduceat(rows, edges[:-1]) / np.diff(edges)[:, None]

@@ -1,0 +1,32 @@
+"""Putting names beside their points so that they do not cover one another."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .text import shortened
+
+# Half the size of a letter and of a cluster point with its number, as shares of the map's height.
+_LETTER = np.array([0.0105, 0.021])
+_DISC = (0.02, 0.042)
+_SIDES = np.array(
+    [(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 1), (-0.8, 1), (0.8, -1), (-0.8, -1), (0, 2), (0, -2)]
+)
+
+
+def place_names(
+    anchors: np.ndarray, texts: Sequence[str], discs: np.ndarray, width: float
+) -> tuple[np.ndarray, list[str]]:
+    """The centres of the names that find room, and those names. The others show on hover."""
+    centres = np.vstack([discs, anchors])
+    halves = np.r_[np.full((len(discs), 2), _DISC), np.full((len(anchors), 2), 0.006)]
+    placed = []
+    for anchor, text in zip(anchors, texts, strict=True):
+        text = shortened(text, 28)
+        half = _LETTER * (len(text), 1)
+        spots = (anchor + _SIDES * (half + 0.014)).clip(half, (width, 1) - half)
+        covered = (half + halves - np.abs(spots[:, None] - centres)).clip(0).prod(axis=2).sum(axis=1)
+        if covered.min() < 0.25 * half.prod():
+            centres, halves = np.vstack([centres, spots[covered.argmin()]]), np.vstack([halves, half])
+            placed.append(text)
+    return centres[len(discs) + len(anchors) :], placed

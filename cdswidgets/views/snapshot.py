@@ -1,0 +1,98 @@
+"""Views as they are on screen, redrawn with matplotlib."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import bqplot as bq
+import numpy as np
+
+from ..figures import add_disc, add_legend, new_page
+from .base import FAINT, INK, View
+
+_PRINTED = {INK: "#222222", FAINT: "#777777"}
+_POINTS_PER_PIXEL = 0.7
+
+
+def snapshot(rows: Sequence[Sequence[View]], title: str) -> Any:
+    """A figure with the views in these rows."""
+    heights = [3.3 if any(_is_tall(view) for view in row) else 1.9 for row in rows]
+    page = new_page(min(10, 5 * max(map(len, rows))), sum(heights) + 0.3)
+    page.suptitle(title, fontsize=10, parse_math=False)
+    grid = page.add_gridspec(len(rows), 6, height_ratios=heights)
+    for number, row in enumerate(rows):
+        span = 6 // len(row)
+        for place, view in enumerate(row):
+            _draw(page.add_subplot(grid[number, place * span : (place + 1) * span]), view)
+    return page
+
+
+def _is_tall(view: View) -> bool:
+    return not {"cw-memberships", "cw-low"} & set(view.figure._dom_classes)
+
+
+def _draw(axes: Any, view: View) -> None:
+    figure = view.figure
+    for layer, mark in enumerate(figure.marks):
+        _DRAW[type(mark)](axes, mark, layer)
+    axes.set(xlim=(0, view.width), ylim=(0, 1), xticks=[], yticks=[])
+    axes.set_aspect("equal" if figure.min_aspect_ratio == figure.max_aspect_ratio else "auto")
+    axes.set_title(view.title, fontsize=9, loc="left", parse_math=False, pad=13 if figure.axes else 6)
+    for axis in figure.axes:
+        target = axes.yaxis if axis.orientation == "vertical" else axes.xaxis
+        labels = list((axis.tick_labels or {}).items())
+        target.set_ticks(
+            [float(at) for at, _ in labels], [text for _, text in labels], fontsize=8, parse_math=False
+        )
+        target.set_label_text(axis.label, fontsize=8)
+    axes.spines[["top", "right"]].set_visible(not figure.axes)
+    add_legend(axes, [(text, _ink(color)) for text, color in view.legend.entries])
+
+
+def _ink(color: str) -> str:
+    return _PRINTED.get(color, color)
+
+
+def _lines(axes: Any, mark: bq.Lines, layer: int) -> None:
+    width = mark.stroke_width * _POINTS_PER_PIXEL
+    for number, (x, y) in enumerate(zip(np.atleast_2d(mark.x), np.atleast_2d(mark.y), strict=True)):
+        style = {"color": _ink(mark.colors[number % len(mark.colors)]), "zorder": layer}
+        if np.isnan(x[1::2]).all():
+            axes.plot(x, y, "o", markersize=width, markeredgewidth=0, **style)
+        else:
+            axes.plot(x, y, linewidth=width, linestyle=mark.line_style, **style)
+
+
+def _discs(axes: Any, mark: bq.Scatter, layer: int) -> None:
+    for k, at in enumerate(zip(mark.x, mark.y, strict=True)):
+        add_disc(axes, at, mark.names[k], _ink(mark.colors[k]))
+
+
+def _texts(axes: Any, mark: bq.Label, layer: int) -> None:
+    for x, y, text in zip(mark.x, mark.y, [] if mark.text is None else mark.text, strict=True):
+        axes.annotate(
+            text,
+            (x, y),
+            np.array([mark.x_offset, -mark.y_offset]) * _POINTS_PER_PIXEL,
+            textcoords="offset points",
+            color=_ink(mark.colors[0]),
+            size=mark.default_size * _POINTS_PER_PIXEL,
+            ha={"start": "left", "middle": "center", "end": "right"}[mark.align],
+            va="center",
+            rotation=-mark.rotate_angle,
+            rotation_mode="anchor",
+            parse_math=False,
+            zorder=layer,
+        )
+
+
+def _image(axes: Any, mark: bq.Image, layer: int) -> None:
+    from matplotlib.image import imread
+
+    pixels = imread(io.BytesIO(mark.image.value))
+    axes.imshow(
+        pixels, cmap="gray", vmin=0, vmax=1, extent=(0, 1, 0, 1), interpolation="nearest", zorder=layer
+    )
+
+
+_DRAW = {bq.Lines: _lines, bq.Scatter: _discs, bq.Label: _texts, bq.Image: _image}

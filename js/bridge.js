@@ -1,0 +1,226 @@
+// The explorer's link to the browser. It draws no data: it acknowledges paints, turns the pointer into
+// gestures in the unit square of a figure, shows tooltips, hears the timeline's keys and saves downloads.
+
+/** @typedef {[number, number]} Point */
+/**
+ * @typedef {object} Model The part of anywidget's model that is used here.
+ * @property {(content: object) => void} send
+ * @property {(event: string, listener: (message: any, buffers: DataView[]) => void) => void} on
+ * @property {(event: string, listener: (message: any, buffers: DataView[]) => void) => void} off
+ */
+
+const SVG = "http://www.w3.org/2000/svg";
+const CLICK_PIXELS = 4;
+const GRASP_PIXELS = 10;
+const HOVER_MILLISECONDS = 50;
+/** @type {Record<string, string>} */
+const COMMANDS = { " ": "toggle", ArrowLeft: "back", ArrowRight: "forward", Home: "first", End: "last" };
+
+/** @param {Event} event @param {string} selector @returns {HTMLElement | null} */
+function closest(event, selector) {
+  return event.target instanceof Element ? event.target.closest(selector) : null;
+}
+
+/** The figure's plot area in the window, once bqplot has drawn it. @param {Element} figure */
+function plotArea(figure) {
+  return figure.querySelector(".plotarea_events")?.getBoundingClientRect();
+}
+
+/** @param {Model} model @param {string} type @param {Element} figure @param {Point[]} path */
+function report(model, type, figure, path, extend = false) {
+  const area = plotArea(figure);
+  if (!area?.width || !area.height) return;
+  const view = [...figure.classList].find((name) => name.startsWith("cw-id-"));
+  const unit = path.map(([x, y]) => [(x - area.left) / area.width, (area.bottom - y) / area.height]);
+  model.send({ type, view, path: unit, extend });
+}
+
+/** The outline that follows the pointer. @param {Element} figure @param {Point[]} path @param {boolean} dragging */
+function outline(figure, path, dragging) {
+  const area = plotArea(figure);
+  if (!area) return "";
+  const [[x0, y0], [x1, y1]] = [path[0], path[path.length - 1]];
+  if (dragging) return `M${x0},${y0}L${x1},${y1}m-10,0a10,10 0 1 0 20,0a10,10 0 1 0 -20,0`;
+  if (figure.matches(".cw-lasso")) return `M${path.join("L")}Z`;
+  if (figure.matches(".cw-matrix") && Math.abs(y1 - y0) > Math.abs(x1 - x0)) {
+    return `M${area.left},${y0}H${area.right}V${y1}H${area.left}Z`;
+  }
+  return figure.matches(".cw-range") ? `M${x0},${area.top}H${x1}V${area.bottom}H${x0}Z` : "";
+}
+
+/** @param {Element} figure @param {PointerEvent} press */
+function graspsClusterPoint(figure, press) {
+  return [...figure.querySelectorAll(".object_grp path")].some((disc) => {
+    const { x, y, width, height } = disc.getBoundingClientRect();
+    return Math.hypot(x + width / 2 - press.clientX, y + height / 2 - press.clientY) < GRASP_PIXELS;
+  });
+}
+
+/** Follow one press of the pointer to its end. @param {Model} model @param {HTMLElement} figure @param {PointerEvent} press */
+function track(model, figure, press) {
+  const dragging = figure.matches(".cw-draggable") && graspsClusterPoint(figure, press);
+  /** @type {Point[]} */
+  const path = [[press.clientX, press.clientY]];
+  const overlay = document.createElementNS(SVG, "svg");
+  const shape = overlay.appendChild(document.createElementNS(SVG, "path"));
+  overlay.classList.add("cw-gesture");
+  document.body.append(overlay);
+  const pressed = new AbortController();
+  const options = { signal: pressed.signal, capture: true };
+  let reportedAt = 0;
+  const finish = () => {
+    pressed.abort();
+    overlay.remove();
+  };
+  /** @param {PointerEvent} event */
+  const move = (event) => {
+    const [x, y] = path[path.length - 1];
+    if (Math.hypot(event.clientX - x, event.clientY - y) < (path.length > 1 ? 1 : CLICK_PIXELS)) return;
+    path.push([event.clientX, event.clientY]);
+    shape.setAttribute("d", outline(figure, path, dragging));
+    if (figure.matches(".cw-level") && event.timeStamp - reportedAt > HOVER_MILLISECONDS) {
+      reportedAt = event.timeStamp;
+      report(model, "stroke", figure, path.slice(-1));
+    }
+  };
+  /** @param {PointerEvent} event */
+  const release = (event) => {
+    finish();
+    report(model, path.length === 1 ? "click" : dragging ? "drag" : "stroke", figure, path, event.shiftKey);
+    focusTimeline(figure);
+  };
+  window.addEventListener("pointermove", move, options);
+  window.addEventListener("pointerup", release, options);
+  window.addEventListener("pointercancel", finish, options);
+}
+
+/** Give the keys to the explorer around `element`. @param {Element} element */
+function focusTimeline(element) {
+  const root = element.closest(".cw-explorer");
+  if (root instanceof HTMLElement) root.focus({ preventScroll: true });
+}
+
+/** @param {string} filename @param {DataView} content */
+function download(filename, content) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([/** @type {DataView<ArrayBuffer>} */ (content)]));
+  link.download = filename;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+/** Report the pointer's place, and return a function that shows the answer. @param {Model} model @param {HTMLElement} root @param {AbortSignal} signal */
+function watchHover(model, root, signal) {
+  const tooltip = document.createElement("div");
+  tooltip.className = "cw-tooltip";
+  /** @type {{figure: Element, at: Point} | null} */
+  let pointer = null;
+  let timer = 0;
+  const hide = () => {
+    pointer = null;
+    tooltip.remove();
+  };
+  const ask = () => {
+    timer = 0;
+    if (pointer) report(model, "hover", pointer.figure, [pointer.at]);
+  };
+  /** @param {PointerEvent} event */
+  const move = (event) => {
+    const figure = closest(event, ".cw-figure");
+    if (!figure || event.buttons) return hide();
+    pointer = { figure, at: [event.clientX, event.clientY] };
+    timer ||= window.setTimeout(ask, HOVER_MILLISECONDS);
+  };
+  root.addEventListener("pointermove", move, { signal });
+  for (const type of ["pointerleave", "pointerdown", "wheel"]) {
+    root.addEventListener(type, hide, { signal, passive: true });
+  }
+  signal.addEventListener("abort", hide);
+  return (/** @type {string} */ text) => {
+    if (!pointer || !text) return tooltip.remove();
+    tooltip.textContent = text;
+    document.body.append(tooltip);
+    tooltip.style.left = `${Math.min(pointer.at[0] + 14, window.innerWidth - tooltip.offsetWidth - 4)}px`;
+    tooltip.style.top = `${Math.min(pointer.at[1] + 14, window.innerHeight - tooltip.offsetHeight - 4)}px`;
+  };
+}
+
+/** @param {Model} model @param {HTMLElement} root @param {AbortSignal} signal */
+function watchInput(model, root, signal) {
+  root.tabIndex = 0;
+  /** @param {PointerEvent} event */
+  const press = (event) => {
+    const figure = closest(event, ".cw-figure");
+    if (figure && event.button === 0) track(model, figure, event);
+  };
+  /** @param {KeyboardEvent} event */
+  const key = (event) => {
+    if (event.ctrlKey || event.metaKey || event.altKey || event.shiftKey) return;
+    const command = COMMANDS[event.key];
+    const ours = event.target === root || (event.key !== " " && closest(event, ".cw-timeline button"));
+    if (!command || !ours) return;
+    event.preventDefault();
+    event.stopPropagation();
+    model.send({ type: "command", command });
+  };
+  // A notebook would take a Shift-press to mean selecting cells.
+  /** @param {MouseEvent} event */
+  const keepFromNotebook = (event) => {
+    if (!closest(event, ".cw-figure") || event.button !== 0) return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+  root.addEventListener("pointerdown", press, { signal });
+  root.addEventListener("mousedown", keepFromNotebook, { signal, capture: true });
+  root.addEventListener("keydown", key, { signal });
+}
+
+/** @param {{model: Model, el: HTMLElement}} context */
+function render({ model, el }) {
+  const life = new AbortController();
+  /** @type {(text: string) => void} */
+  let showTooltip = () => {};
+  /** @type {HTMLElement | null} */
+  let root = null;
+
+  /** @param {any} message @param {DataView[]} buffers */
+  const receive = (message, buffers) => {
+    if (message.type === "tooltip") showTooltip(message.text);
+    // Of two views of one explorer, only the one whose button was pressed saves the file.
+    if (message.type === "download" && root?.dataset.pressed) {
+      delete root.dataset.pressed;
+      download(message.filename, buffers[0]);
+    }
+    if (message.type !== "tick") return;
+    // bqplot moves its marks in the next animation frame, so the one after that follows the paint.
+    requestAnimationFrame(() =>
+      requestAnimationFrame(() => {
+        if (root) root.dataset.tick = message.tick;
+        model.send({ type: "painted", tick: message.tick });
+      }),
+    );
+  };
+
+  // The view is rendered before it is put in the page, and bqplot draws later still.
+  const attach = () => {
+    if (life.signal.aborted) return;
+    const found = el.closest(".cw-explorer");
+    if (!root && found instanceof HTMLElement) {
+      root = found;
+      showTooltip = watchHover(model, found, life.signal);
+      watchInput(model, found, life.signal);
+      found.addEventListener("click", () => (found.dataset.pressed = "yes"), { signal: life.signal });
+    }
+    if (root?.querySelector(".cw-figure .curve")) model.send({ type: "visible" });
+    else setTimeout(attach, 50);
+  };
+
+  model.on("msg:custom", receive);
+  attach();
+  return () => {
+    life.abort();
+    model.off("msg:custom", receive);
+  };
+}
+
+export default { render };

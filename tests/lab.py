@@ -1,0 +1,236 @@
+"""Real Jupyter servers on 127.0.0.1, and a real Chromium to drive them."""
+
+import json
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect, sync_playwright
+
+PATIENCE = 90_000  # milliseconds; a first fit may have to compile
+expect.set_options(timeout=20_000)
+_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+def chromium_path():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+def notebook_of(*sources):
+    cells = [
+        {
+            "cell_type": "code",
+            "id": f"c{i}",
+            "metadata": {},
+            "source": source,
+            "outputs": [],
+            "execution_count": None,
+        }
+        for i, source in enumerate(sources)
+    ]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    return json.dumps(
+        {"cells": cells, "metadata": {"kernelspec": kernel}, "nbformat": 4, "nbformat_minor": 5}
+    )
+
+
+def write_settings(folder, plugin, settings):
+    path = Path(folder) / "settings" / f"{plugin.replace(':', '/')}.jupyterlab-settings"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(json.dumps(settings))
+
+
+@contextmanager
+def server(folder, command, *, app="ServerApp", environment=()):
+    """Run a Jupyter application with all its state in `folder`. Yields its address and token."""
+    folder, token = Path(folder), secrets.token_hex(16)
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    places = {
+        "JUPYTER_CONFIG_DIR": "config",
+        "JUPYTER_DATA_DIR": "data",
+        "JUPYTER_RUNTIME_DIR": "runtime",
+        "JUPYTERLAB_SETTINGS_DIR": "settings",
+        "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
+        "IPYTHONDIR": "ipython",
+    }
+    env = os.environ | {name: str(folder / place) for name, place in places.items()} | dict(environment)
+    env["JUPYTER_TOKEN"] = token
+    write_settings(
+        folder,
+        "@jupyterlab/apputils-extension:notification",
+        {"fetchNews": "false", "checkForUpdates": False},
+    )
+    options = ["--no-browser", f"--{app}.ip=127.0.0.1", f"--port={port}"]
+    if app == "ServerApp":
+        options += ["--allow-root", "--LabApp.extension_manager=readonly"]
+    with (folder / "server.log").open("w") as log:
+        process = subprocess.Popen([*command, *options], cwd=folder, env=env, stdout=log, stderr=log)
+    try:
+        address = f"http://127.0.0.1:{port}"
+        _wait_for(address, process, folder / "server.log")
+        yield address, token
+    finally:
+        process.terminate()
+        try:
+            process.wait(20)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+def _wait_for(address, process, log):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    for _ in range(600):
+        assert process.poll() is None, log.read_text()
+        try:
+            direct.open(f"{address}/api", timeout=5).close()
+            return
+        except urllib.error.HTTPError:
+            return
+        except OSError:
+            time.sleep(0.1)
+    raise TimeoutError(log.read_text())
+
+
+class Page:
+    """A page that notes its errors, and blocks and notes any request that would leave this machine."""
+
+    def __init__(self, browser):
+        self.page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
+        self.outside, self.errors = [], []
+        self.page.on("pageerror", lambda error: self.errors.append(f"{error}\n{error.stack}"))
+        self.page.route(lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), self._block)
+
+    def _block(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def find(self, selector, number=0):
+        return self.page.locator(".cw-explorer:visible").nth(number).locator(selector)
+
+    def done(self, text="done", number=0):
+        expect(self.find(".cw-status", number)).to_contain_text(text, timeout=PATIENCE)
+        expect(self.find(".cw-figure .curve", number).first).to_be_attached()
+
+    def settle(self, number=0):
+        """Wait until the explorer has shown its result and has stopped painting."""
+        root, tick = self.page.locator(".cw-explorer:visible").nth(number), None
+        for _ in range(200):
+            self.done(number=number)
+            self.page.wait_for_timeout(350)
+            tick, before = root.get_attribute("data-tick"), tick
+            if tick == before:
+                return
+        raise TimeoutError("the explorer keeps painting")
+
+    def picture(self, selector, number=0):
+        """What a figure draws, as text that changes when the drawing does."""
+        return self.find(selector, number).first.evaluate(
+            """figure => [...figure.querySelectorAll("path.line, image, .object_grp")]
+                .map(e => e.getAttribute("d") ?? e.getAttribute("href") ?? e.getAttribute("transform")).join()"""
+        )
+
+    def changes(self, selector, before, number=0):
+        for _ in range(400):
+            if self.picture(selector, number) != before:
+                return True
+            self.page.wait_for_timeout(50)
+        return False
+
+    def spot(self, locator, x=0.5, y=0.5):
+        locator.scroll_into_view_if_needed()
+        box = locator.bounding_box()
+        return box["x"] + x * box["width"], box["y"] + y * box["height"]
+
+    def stroke(self, *spots, steps=6):
+        mouse = self.page.mouse
+        mouse.move(*spots[0])
+        mouse.down()
+        for spot in spots[1:]:
+            mouse.move(*spot, steps=steps)
+        mouse.up()
+
+    def drag_slider(self, name, share, number=0):
+        handle = self.spot(self.find(f".cw-{name} .noUi-handle", number))
+        self.stroke(handle, self.spot(self.find(f".cw-{name} .noUi-base", number), share))
+
+    def tab(self, title, number=0):
+        self.find(".cw-tabs .lm-TabBar-tab", number).filter(has_text=title).click()
+        return self.find(".cw-tabs .widget-tab-contents > :visible", number)
+
+
+class Lab(Page):
+    """One JupyterLab page, with a new notebook for each `open`."""
+
+    def __init__(self, browser, folder, address, token):
+        super().__init__(browser)
+        self.folder, self._numbers = Path(folder), count()
+        self.page.goto(f"{address}/lab?token={token}")
+        self.page.wait_for_function("window.jupyterapp !== undefined", timeout=PATIENCE)
+        self.page.evaluate("jupyterapp.restored.then(() => null)")
+
+    def command(self, name, **arguments):
+        self.page.evaluate(
+            "([name, args]) => jupyterapp.commands.execute(name, args).then(() => null)", [name, arguments]
+        )
+
+    def open(self, *sources):
+        """Run cells in a fresh kernel, after closing the last notebook."""
+        self.page.evaluate("""async () => {
+            for (const widget of [...jupyterapp.shell.widgets("main")]) {
+                await widget.sessionContext?.shutdown();
+                widget.dispose();
+            }
+        }""")
+        name = f"notebook{next(self._numbers)}.ipynb"
+        (self.folder / name).write_text(notebook_of(*sources))
+        self.command("docmanager:open", path=name)
+        self.run_all()
+
+    def run_all(self):
+        ready = "jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+        self.page.wait_for_function(ready, timeout=PATIENCE)
+        self.command("notebook:run-all-cells")
+
+    def value(self, expression):
+        """Evaluate an expression in the kernel, as JSON."""
+        reply = self.page.evaluate(
+            """async value => (await jupyterapp.shell.currentWidget.sessionContext.session.kernel
+                .requestExecute({code: "", silent: true, user_expressions: {value}}).done).content""",
+            f"__import__('json').dumps({expression}).encode().hex()",
+        )["user_expressions"]["value"]
+        assert reply["status"] == "ok", reply
+        return json.loads(bytes.fromhex(reply["data"]["text/plain"].strip("'")))
+
+    def theme(self, name):
+        self.command("apputils:change-theme", theme=f"JupyterLab {name}")
+        expect(self.page.locator("body")).to_have_attribute("data-jp-theme-name", f"JupyterLab {name}")
+        expect(self.page.locator("#jupyterlab-splash")).to_have_count(0)
+
+
+@contextmanager
+def jupyterlab(browser, folder, environment=()):
+    command = [sys.executable, "-m", "jupyterlab", "--expose-app-in-browser"]
+    with server(folder, command, environment=environment) as (address, token):
+        lab = Lab(browser, folder, address, token)
+        yield lab
+        lab.page.context.close()
