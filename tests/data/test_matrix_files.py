@@ -188,6 +188,7 @@ def test_the_constructors_take_paths(tmp_path):
 def test_sheets_are_chosen_and_named():
     content = workbook(MATRIX.tolist(), (2 * MATRIX).tolist())
     assert "'Sheet2'" in parse(content).notes[0]
+    check(parse(workbook([["Read me"], ["Made in May"]], MATRIX.tolist())), "01234")
     assert parse(content, sheet="Sheet2").matrix[0, 1] == 3
     with pytest.raises(InputError, match="sheets are"):
         parse(content, sheet="Data")

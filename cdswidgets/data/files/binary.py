@@ -54,7 +54,7 @@ def load_array(source: Path | bytes) -> np.ndarray:
 
 
 def load_workbook(content: bytes, name: str | int | None, skip_rows: int, notes: list[str]) -> Sheet:
-    """The sheet of that name or position, or else the first that shows anything."""
+    """The sheet of that name or position, or else the first that holds a table."""
     with _damage_reported("workbook", "Save it again as .xlsx or CSV."):
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             limits.check_file_size(sum(member.file_size for member in archive.infolist()))
@@ -103,14 +103,20 @@ def _choose_page(book: Any, name: str | int | None, notes: list[str]) -> Any:
     if name is not None:
         raise InputError(f"There is no sheet {shown(name)}. The sheets are {listed(x.title for x in pages)}.")
     used = [page for page in pages if page.sheet_state == "visible" and _shows_anything(page)] or pages[:1]
-    if len(used) > 1:
-        others = listed(page.title for page in used[1:])
-        notes.append(f"Sheet {shown(used[0].title)} was read. For {others}, pass sheet= to read.")
-    return used[0]
+    chosen = next(filter(_holds_a_table, used), used[0])
+    if others := listed(page.title for page in used if page is not chosen):
+        notes.append(f"Sheet {shown(chosen.title)} was read. For {others}, pass sheet= to read.")
+    return chosen
 
 
 def _shows_anything(page: Any) -> bool:
     return any(value is not None for row in page.iter_rows(values_only=True) for value in row)
+
+
+def _holds_a_table(page: Any) -> bool:
+    """As opposed to a cover or a page of remarks."""
+    rows = page.iter_rows(max_row=100, values_only=True)
+    return sum(sum(value is not None for value in row) > 1 for row in rows) > 2
 
 
 def _values(page: Any) -> list[tuple[Any, ...]]:
