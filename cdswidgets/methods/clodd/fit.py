@@ -143,8 +143,8 @@ def _searches(sums: Sums, counts: range, alpha: float, gamma: float, seed: int) 
         kernels.add_best(sums, grown, alpha, gamma)
         m = best_of([grown, np.arange(c + 1) * last // c])
         # A climb costs O(n c), so this keeps the work for each c about the same at every size.
-        n_kicks = 0 if c == 2 else int(np.clip(100_000 // (last * c), 6, 300))
-        found[c] = kernels.improve(sums, m, alpha, gamma, random_stream(seed, c).random((n_kicks, 7))), m
+        n_kicks = 0 if c == 2 else int(np.clip(70_000 // ((last + 150) * c), 6, 300))
+        found[c] = kernels.improve(sums, m, alpha, gamma, n_kicks, random_stream(seed, c)), m
         yield m
     for c in reversed(counts[1:-1]):
         shrunk = [np.delete(found[c + 1][1], j) for j in range(1, c + 1)]

@@ -6,6 +6,7 @@ A partition is an increasing array m of indices into `cuts`, from the first cut 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from ..compiled import kernel
 
@@ -151,36 +152,102 @@ def climb(sums: Sums, m: np.ndarray, alpha: float, gamma: float) -> float:
 
 
 @kernel
-def improve(sums: Sums, best: np.ndarray, alpha: float, gamma: float, draws: np.ndarray) -> float:
-    """Climb, then for each row of `draws` disturb the best partition and climb again. Returns E."""
-    record = climb(sums, best, alpha, gamma)
-    m, inner, last = best.copy(), len(best) - 2, len(sums.cuts) - 1
-    for u in draws:
-        for j in range(len(m)):
-            m[j] = best[j]
-        if u[0] < 0.4:  # Shift a run of boundaries together, which a small block may need.
-            first = 1 + int(u[1] * inner)
-            final = first + int(u[2] * (inner + 1 - first))
-            low, high = m[first - 1] + 1 - m[first], m[final + 1] - 1 - m[final]
-            for j in range(first, final + 1):
-                m[j] += low + int(u[3] * (high - low + 1))
-        else:  # Throw two or three boundaries anywhere.
-            for k in range(2 if u[0] < 0.8 else 3):
-                _remove(m, 1 + int(u[1 + k] * inner))
-                free = 1 + int(u[4 + k] * (last - inner))
-                for j in range(1, inner):
-                    free += m[j] <= free
-                _insert(m, free)
-        score = climb(sums, m, alpha, gamma)
-        if score > record + 1e-12:
-            record = score
-            for j in range(len(m)):
-                best[j] = m[j]
+def _assign(target: np.ndarray, source: np.ndarray) -> None:
+    for j in range(len(source)):
+        target[j] = source[j]
+
+
+@kernel
+def _least_gap(m: np.ndarray) -> int:
+    least = m[-1]
+    for j in range(1, len(m)):
+        least = min(least, m[j] - m[j - 1])
+    return least
+
+
+@kernel
+def _transfer(m: np.ndarray, donor: int, taker: int, amount: int) -> None:
+    """Shrink one block and grow another, shifting the blocks between them."""
+    for j in range(min(donor, taker) + 1, max(donor, taker) + 1):
+        m[j] += amount if taker < donor else -amount
+
+
+@kernel
+def _spread(m: np.ndarray, anchor: int, gap: int) -> None:
+    """Push boundaries away from one of them until no block is narrower than `gap`."""
+    c, last = len(m) - 1, m[-1]
+    m[anchor] = min(max(m[anchor], anchor * gap), last - (c - anchor) * gap)
+    for j in range(anchor + 1, c):
+        m[j] = min(max(m[j], m[j - 1] + gap), last - (c - j) * gap)
+    for j in range(anchor - 1, 0, -1):
+        m[j] = max(min(m[j], m[j + 1] - gap), j * gap)
+
+
+@kernel
+def _jostle(sums: Sums, best: np.ndarray, alpha: float, gamma: float, tries: int, random: Generator) -> float:
+    """Try moves of several boundaries at once, keeping those that gain. Returns E.
+
+    Where several blocks have the least size, eq. (10) punishes moving any one boundary between them.
+    """
+    c, m = len(best) - 1, best.copy()
+    record, gap = objective(sums, best, alpha, gamma), _least_gap(best)
+    for _ in range(tries):
+        _assign(m, best)
+        amount = (1 + int(random.random() ** 4 * best[-1] / c)) * (1 if random.random() < 0.5 else -1)
+        kind, block = random.random(), int(random.random() * c)
+        if kind < 0.4:
+            _transfer(m, block, (block + 1 + int(random.random() * (c - 1))) % c, amount)
+        elif kind < 0.6:
+            m[max(block, 1)] += amount
+            _spread(m, max(block, 1), gap)
+        else:  # Resize all the smallest blocks, each at the cost of the next larger one on some side.
+            for j in range(c):
+                way, donor = 1 if j < block else -1, j
+                for _ in range(2 * c):
+                    if best[donor + 1] - best[donor] > gap + abs(amount):
+                        break
+                    way = way if 0 <= donor + way < c else -way
+                    donor += way
+                _transfer(m, donor, j, gap + amount - best[j + 1] + best[j])
+        score = objective(sums, m, alpha, gamma) if _least_gap(m) > 0 else -np.inf
+        if score > record:
+            _assign(best, m)
+            record, gap = score, _least_gap(m)
     return record
 
 
 @kernel
-def swarm(sums: Sums, m: np.ndarray, alpha: float, gamma: float, random: np.random.Generator) -> np.ndarray:
+def _settle(sums: Sums, m: np.ndarray, alpha: float, gamma: float, tries: int, random: Generator) -> float:
+    """Climb, and jostle where the size of the smallest block is holding E down."""
+    score = climb(sums, m, alpha, gamma)
+    cramped = _least_gap(m) < 1.1 * gamma * m[-1] + 1
+    if cramped and _jostle(sums, m, alpha, gamma, tries, random) > score + 1e-12:
+        return climb(sums, m, alpha, gamma)
+    return score
+
+
+@kernel
+def improve(sums: Sums, best: np.ndarray, alpha: float, gamma: float, kicks: int, random: Generator) -> float:
+    """Settle, then throw a few boundaries anywhere and settle again, `kicks` times. Returns E."""
+    m, inner, last = best.copy(), len(best) - 2, best[-1]
+    tries = min(last, 25 * inner)
+    record = _settle(sums, best, alpha, gamma, 4 * tries, random)
+    for _ in range(kicks):
+        _assign(m, best)
+        for _ in range(1 + int(random.random() ** 2 * inner)):
+            _remove(m, 1 + int(random.random() * inner))
+            _insert(m, 1 + int(random.random() * (last - 1)))
+        gap = int(_least_gap(best) * 1.5 * random.random()) if random.random() < 0.5 else _least_gap(best)
+        _spread(m, 1 + int(random.random() * inner), min(max(gap, 1), last // (inner + 1)))
+        score = _settle(sums, m, alpha, gamma, tries, random)
+        if score > record + 1e-12:
+            _assign(best, m)
+            record = score
+    return _settle(sums, best, alpha, gamma, 8 * tries, random)
+
+
+@kernel
+def swarm(sums: Sums, m: np.ndarray, alpha: float, gamma: float, random: Generator) -> np.ndarray:
     """Algorithm 2 for one c with the paper's settings, from the particles m. Returns the best partition."""
     particles, width = m.shape
     last = len(sums.cuts) - 1
@@ -197,8 +264,7 @@ def swarm(sums: Sums, m: np.ndarray, alpha: float, gamma: float, random: np.rand
             if score > own_score[i]:
                 leader = i if score > own_score[leader] else leader
                 own_score[i] = score
-                for j in range(width):
-                    own[i, j] = m[i, j]
+                _assign(own[i], m[i])
             for j in range(1, width - 1):
                 velocity[i, j] *= 0.75
                 velocity[i, j] += 2.0 * random.random() * (own[i, j] - m[i, j])
