@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist, squareform
 from scipy.stats import norm
 
 import cdswidgets as cw
-from cdswidgets.methods.active import SELECTIONS, replay_steps
+from cdswidgets.methods.active import STRATEGIES, replay_steps
 from cdswidgets.methods.active.selection import expected_regret, variance_scores
 from cdswidgets.methods.anneal.kernels import PRIOR_PAIRS
 from cdswidgets.methods.anneal.unknown import block_means
@@ -51,20 +51,20 @@ def test_expected_regret_is_the_mean_overshoot_of_a_normal_error():
     assert expected_regret(np.array(0.5), 2.0, np.array(3.0), np.array(10.0)) == pytest.approx(integral)
 
 
-@pytest.mark.parametrize("selection", SELECTIONS)
-def test_every_pair_is_asked_once_and_the_end_is_the_full_result(selection):
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_every_pair_is_asked_once_and_the_end_is_the_full_result(strategy):
     matrix = mixture(12)[0]
-    session = cw.ActiveClustering(12, 3, selection=selection)
+    session = cw.ActiveClustering(12, 3, strategy=strategy)
     asked = [pair for k in (1, 7, 20, 5, 1000) for pair in answer(session, matrix, k)]
     assert sorted(asked) == list(combinations(range(12), 2))
     assert session.ask(3) == []
     assert session.result.cost == pytest.approx(cw.anneal(matrix, 3).cost)
 
 
-@pytest.mark.parametrize("selection", SELECTIONS)
-def test_asking_changes_nothing_and_a_resumed_session_asks_the_same(selection, tmp_path):
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_asking_changes_nothing_and_a_resumed_session_asks_the_same(strategy, tmp_path):
     matrix = mixture(20)[0]
-    session = cw.ActiveClustering([f"p{i}" for i in range(20)], 3, power=1, selection=selection, seed=4)
+    session = cw.ActiveClustering([f"p{i}" for i in range(20)], 3, power=1, strategy=strategy, seed=4)
     for k in (5, 40, 45):
         session.save(tmp_path / "session")
         resumed = cw.load(tmp_path / "session")
@@ -155,7 +155,7 @@ def test_one_bad_answer_keeps_the_whole_batch_out(pair, value, message):
         (lambda: cw.ActiveClustering(["a", "a"], 1), "same name"),
         (lambda: cw.ActiveClustering(10**9, 2), "limit"),
         (lambda: cw.ActiveClustering(3, 4), "n_clusters"),
-        (lambda: cw.ActiveClustering(3, 2, selection="best"), "selection"),
+        (lambda: cw.ActiveClustering(3, 2, strategy="best"), "strategy"),
         (lambda: cw.ActiveClustering(3, 2).ask(-1), "k must"),
         (lambda: cw.ActiveClustering(3, 2).tell([(0, 1)], [1, 2]), "one value per pair"),
         (lambda: run(replay_steps([1.0, np.nan, 2.0], 2)), "cw.anneal takes them"),
@@ -167,12 +167,12 @@ def test_bad_arguments_are_named(call, message):
         call()
 
 
-@pytest.mark.parametrize("selection", SELECTIONS)
+@pytest.mark.parametrize("strategy", STRATEGIES)
 @pytest.mark.parametrize(
     ("n", "n_clusters", "value"), [(2, 2, 1), (7, 1, 1), (7, 7, 1), (7, 3, 1), (7, 3, 0)]
 )
-def test_equal_answers_give_a_sound_result(selection, n, n_clusters, value):
-    session = cw.ActiveClustering(n, n_clusters, selection=selection)
+def test_equal_answers_give_a_sound_result(strategy, n, n_clusters, value):
+    session = cw.ActiveClustering(n, n_clusters, strategy=strategy)
     while answer(session, np.full((n, n), value), 5):
         assert session.result is None or np.isfinite(session.result.cost)
     assert set(session.result.labels) == set(range(n_clusters))

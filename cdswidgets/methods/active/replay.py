@@ -41,7 +41,7 @@ def replay_steps(
     n_clusters: int,
     *,
     power: float = 2,
-    selection: str = "active",
+    strategy: str = "active",
     max_queries: int | None = None,
     seed: int = 0,
 ) -> Steps[AnnealResult]:
@@ -57,8 +57,8 @@ def replay_steps(
             "cw.anneal takes them, and an ActiveClustering can be told the pairs that are known."
         )
     active, random = (
-        ActiveClustering(data.names, n_clusters, power=power, selection=rule, seed=seed)
-        for rule in (choice("selection", selection, ("active", "variance")), "random")
+        ActiveClustering(data.names, n_clusters, power=power, strategy=rule, seed=seed)
+        for rule in (choice("strategy", strategy, ("active", "variance")), "random")
     )
     if max_queries is None:
         max_queries = 6 * n * n_clusters

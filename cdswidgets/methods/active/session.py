@@ -24,7 +24,7 @@ from .answers import checked_answers, pair_text
 from .pauses import as_pauses
 from .selection import Pair
 
-SELECTIONS = ("active", "variance", "random")
+STRATEGIES = ("active", "variance", "random")
 # With fewer answers per object than this, the clusters are too arbitrary to guide the questions.
 OPENING_ANSWERS = 2
 _COOLING = 0.8
@@ -43,19 +43,19 @@ class _Fitted(NamedTuple):
 class ActiveClustering:
     """Cluster objects whose dissimilarities are costly to measure, asking only for the useful ones.
 
-    `names` are the objects' names, or their number. `selection` is "active" (settle the assignments that are
+    `names` are the objects' names, or their number. `strategy` is "active" (settle the assignments that are
     most in doubt), "variance" (the rule of Hofmann & Buhmann 1995) or "random". `power` is that of `anneal`.
     The questions and the result depend on nothing but these arguments and the answers so far.
     """
 
     def __init__(
-        self, names: Any, n_clusters: int, *, power: float = 2, selection: str = "active", seed: int = 0
+        self, names: Any, n_clusters: int, *, power: float = 2, strategy: str = "active", seed: int = 0
     ) -> None:
         self._names = _checked_names(names)
         self._parameters = {
             "n_clusters": cluster_count(n_clusters, len(self._names)),
             "power": checked_power(power),
-            "selection": choice("selection", selection, SELECTIONS),
+            "strategy": choice("strategy", strategy, STRATEGIES),
             "seed": whole("seed", seed, 0),
         }
         self._answers: dict[Pair, float] = {}
@@ -68,7 +68,7 @@ class ActiveClustering:
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """`n_clusters`, `power`, `selection` and `seed`."""
+        """`n_clusters`, `power`, `strategy` and `seed`."""
         return dict(self._parameters)
 
     @property
@@ -146,19 +146,19 @@ class ActiveClustering:
         return fitted
 
     def _questions(self) -> Iterator[Pair]:
-        answers, selection = self._answers, self._parameters["selection"]
+        answers, strategy = self._answers, self._parameters["strategy"]
         random = random_stream(self._parameters["seed"], 2, len(answers))
         matrix, closed = self._matrix(answers), np.eye(len(self._names), dtype=bool)
         i, j = _arrays(answers)[0].T
         closed[i, j] = closed[j, i] = True
-        if selection == "random":
+        if strategy == "random":
             return rules.at_random(closed, random)
         known = ~np.isnan(matrix) - np.eye(len(matrix))
         if known.sum() / 2 >= OPENING_ANSWERS * len(matrix):
             _, result, soft = run(self._fit(answers))
             if result is not None:
                 D = powered(matrix, known, self._parameters["power"])[0]
-                if selection == "variance":
+                if strategy == "variance":
                     return rules.by_variance(closed, D, known, soft)
                 return rules.by_doubt(closed, D, known, result.memberships.copy(), random)
         return rules.evenly(closed, known, _parts(known), random)
