@@ -10,10 +10,10 @@ _CATEGORIES = [
 
 # From a good fit to a bad one.
 RAMP = ["#6aaee0", "#8fb5c4", "#b5b49a", "#d9a865", "#e88b3a", "#e5622b", "#d83c3c", "#c2185b"]
-UNKNOWN = "#999999"
+FIRST, UNKNOWN = _CATEGORIES[0], "#999999"
 
 
-def color(number: int) -> str:
+def color(number: int | np.integer) -> str:
     """The colour of a category. Negative numbers mean that it is unknown."""
     return UNKNOWN if number < 0 else _CATEGORIES[number % len(_CATEGORIES)]
 

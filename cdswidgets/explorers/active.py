@@ -40,7 +40,9 @@ class ActiveExplorer(Explorer):
     file of a saved one, too; `session` holds the answers, and `result` is None until they link all objects.
 
     `ActiveExplorer(data, n_clusters=3)` answers from a full matrix instead, and plots the cost against the
-    number of questions for active and for random selection. Both have the traits `power`, `strategy`, `seed`.
+    number of questions for active and for random selection.
+
+    Both have the traits `power`, `strategy` and `seed`.
     """
 
     n_clusters = Clusters()
@@ -61,7 +63,8 @@ class ActiveExplorer(Explorer):
 
 def _session_code(names: str, settings: Settings, pairs: Any, values: str) -> str:
     start = code.call("cw.ActiveClustering", names, **settings)
-    return f"pairs = {code.literal(pairs)}\nsession = {start}\nsession.tell(pairs, {values})\nresult = session.result\n"
+    lines = [f"pairs = {code.literal(pairs)}", f"session = {start}", f"session.tell(pairs, {values})"]
+    return "\n".join([*lines, "result = session.result", ""])
 
 
 def _show_known(

@@ -13,6 +13,8 @@ from ..methods.steps import Steps
 from ..views.base import View
 from ..views.matrix import MatrixView
 from ..views.memberships import MembershipView
+from ..views.text import Text
+from ..views.timeline import Scrubber
 from .curves import Curve
 from .mapping import Map, color_option
 from .measured import MeasuredExplorer
@@ -26,18 +28,6 @@ _MAPS = {None: "MDS, made apart", 1: "fitted, 1-D", 2: "fitted, 2-D", 3: "fitted
 _UNKNOWN = {"restrict": "left out", "model1": "estimated, model I", "model2": "estimated, model II"}
 
 
-class _Temperature(Number):
-    """A logarithmic slider, whose range is that of the cooling on screen."""
-
-    def widget(self, explorer: Any, **options: Any) -> ui.Widget:
-        return ui.FloatLogSlider(
-            min=-1, max=1, step=0.01, readout_format=".3g", _dom_classes=["cw-wide"], **options
-        )
-
-    def put(self, widget: ui.Widget, value: Any) -> None:
-        widget.value = 10**widget.min if value is None else value
-
-
 class AnnealingExplorer(MeasuredExplorer):
     """See clusters split as the temperature falls.
 
@@ -47,7 +37,7 @@ class AnnealingExplorer(MeasuredExplorer):
     """
 
     n_clusters = Clusters()
-    temperature = _Temperature(
+    temperature = Number(
         None,
         "Temperature",
         "Drag from hot to cold to see the clusters split.",
@@ -97,8 +87,17 @@ class AnnealingExplorer(MeasuredExplorer):
         ]
 
     def _main_controls(self) -> list[ui.Widget]:
-        self._slider = self._control("temperature")
-        return [self._slider]
+        tooltip = self._parameters()["temperature"].tooltip
+        self._slider = Scrubber(
+            self._slide, tooltip, "cw-control", "cw-wide", "cw-temperature", label="Temperature"
+        )
+        self._reading = Text("", "cw-reading")
+        return [self._slider.widget, self._reading.widget]
+
+    def _slide(self, position: int) -> None:
+        if frames := self._live.player.run.frames[: position + 1]:
+            self.temperature = frames[-1].temperature or None
+            self._live.seek(position)
 
     def _prepare(self) -> Steps[None]:
         if self.n_dims is None:
@@ -123,10 +122,10 @@ class AnnealingExplorer(MeasuredExplorer):
             [frame.temperature for frame in self._live.player.run.frames if frame.temperature > 0]
         )
         wanted = self.temperature
-        if wanted is None or not len(warm) or wanted <= 1.02 * warm.min():
-            self._chrome.command("last")
+        if wanted is None or not len(warm) or wanted < warm.min():
+            self._live.command("last")
         else:
-            self._chrome.seek(int(np.abs(np.log(warm / wanted)).argmin()))
+            self._live.seek(int(np.abs(np.log(warm / wanted)).argmin()))
 
     def _draw(self, moment: Moment) -> None:
         shot, colors = moment.shot, self._cluster_colors(moment)
@@ -142,18 +141,8 @@ class AnnealingExplorer(MeasuredExplorer):
         self._matrix.outline_clusters(shot.labels, colors)
         self._memberships.show(shot.memberships, np.argsort(ending, kind="stable"), colors)
         self._curve.show(moment)
-        self._follow_temperature(moment)
-
-    def _follow_temperature(self, moment: Moment) -> None:
-        """Fit the slider to the cooling. Its handle follows the timeline, unless the user is near there."""
-        logs = np.log10([frame.temperature for frame in moment.frames if frame.temperature > 0])
-        if len(logs):
-            now = logs[min(moment.position, len(logs) - 1)]
-            with self._slider.quietly():
-                self._slider.min = min(self._slider.min, logs.min() - 1)
-                self._slider.max, self._slider.min = logs.max() + 1e-6, logs.min()
-                if abs(np.log10(self._slider.value) - now) > -np.log10(self.cooling) or moment.moving:
-                    self._slider.value = 10**now
+        self._slider.show(self._live.player.position, len(moment.frames))
+        self._reading.show(f"{shot.temperature:.3g}")
 
     def _summary(self, moment: Moment) -> str:
         shot = moment.shot

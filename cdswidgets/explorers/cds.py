@@ -34,9 +34,9 @@ from .shell import Settings
 class CDSExplorer(MeasuredExplorer):
     """Watch clusters and their map form together, and refit with sliders.
 
-    `CDSExplorer(data, n_clusters=None, n_dims=2, *, groups=None, **parameters)` takes the parameters of `cds`,
-    `alpha` and `gamma` of `clodd`, and `improved` of `vat`. Each is a trait. `data` may be a saved result.
-    Without `n_clusters` it starts from CLODD's count, and at least 3.
+    `CDSExplorer(data, n_clusters=None, n_dims=2, *, groups=None, **parameters)` takes the parameters of
+    `cds`, `alpha` and `gamma` of `clodd`, and `improved` of `vat`. Each is a trait. `data` may be a saved
+    result. Without `n_clusters` it starts from CLODD's count, and at least 3.
     """
 
     n_clusters = Clusters()
@@ -109,14 +109,14 @@ class CDSExplorer(MeasuredExplorer):
         self._curve = Curve(self, "Unexplained dispersion (%) by step, with q", _percent, _stage, log=True)
         self._memberships = self._add(MembershipView("Memberships, objects in VAT order"))
         tabs = [Dispersion, ChooseK, Shepard, Silhouettes, ClusterTable, WorstFit, Strategies, Export]
-        rows = [[self._map.view, self._blocks.view], [self._curve.view, self._memberships]]
+        rows: list[list[View]] = [[self._map.view, self._blocks.view], [self._curve.view, self._memberships]]
         return rows, [tab(self) for tab in tabs]
 
     def _more_controls(self) -> list[ui.Widget]:
         start = button(
             "Start from CLODD",
             "Go downhill from the partition into CLODD's blocks.",
-            lambda: self.clodd is not None and self.refit(self.clodd),
+            lambda: self.refit(self.clodd),
             "cw-from-clodd",
         )
         return [start, *super()._more_controls()]

@@ -1,7 +1,6 @@
 """What surrounds the views of every explorer: header, controls, messages and the timeline."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import ipywidgets as ui
@@ -20,11 +19,10 @@ class Chrome:
         self._status, self._notes = Text("starting…", "cw-status"), Text("", "cw-note")
         self._errors = Text("", "cw-error")
         self.timeline = Timeline(
-            self.command,
-            partial(self.seek, scrubbed=True),
+            engine.command,
+            engine.seek,
             lambda speed: setattr(engine.player, "speed", speed),
         )
-        self._scrubbed: object = None  # the run whose scrubber the user holds
 
     def assemble(
         self, controls: Sequence[ui.Widget], more: Sequence[ui.Widget], body: Sequence[ui.Widget]
@@ -48,17 +46,12 @@ class Chrome:
             self._notes.widget,
         ]
 
-    def command(self, name: str) -> None:
-        self._scrubbed = None
-        self._engine.command(name)
-
     def show_moment(self, moment: Moment) -> None:
         length = len(moment.frames)
         caption = "The result, as it was stored."
         if length:
             caption = f"{moment.position + 1}/{length} · {moment.frames[moment.position].caption}"
-        scrubbed = self._scrubbed is moment.run and not moment.moving
-        self.timeline.show(moment.position, length, caption, self._engine.player.playing, scrubbed)
+        self.timeline.show(self._engine.player.position, length, caption, self._engine.player.playing)
 
     def show_state(self, summary: str, final: bool, n_selected: int, notes: Sequence[str]) -> None:
         """`summary` describes what is drawn, and `final` says that this is a result."""
@@ -81,11 +74,6 @@ class Chrome:
         self._status.show(f"{n_selected:,} selected · {status}" if n_selected else status)
         self._errors.show(*dict.fromkeys(map(_message, errors)))
         self._notes.show(*dict.fromkeys(notes))
-
-    def seek(self, position: int, scrubbed: bool = False) -> None:
-        self._scrubbed = self._engine.player.run if scrubbed else None
-        self._engine.player.seek(position)
-        self._engine.repaint()
 
 
 def _message(error: Any) -> str:

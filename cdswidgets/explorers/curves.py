@@ -45,7 +45,7 @@ class Curve:
         self.view.point_at(steps[now], values[now])
 
     def _seek(self, step: float) -> None:
-        self._explorer._chrome.seek(round(step) - 1)
+        self._explorer._live.seek(round(step) - 1)
 
     def _describe(self, step: float) -> str:
         frames, index = self._frames, round(step) - 1

@@ -166,7 +166,8 @@ class GroupalsExplorer(Explorer):
         return chains
 
     def _summary(self, moment: Moment) -> str:
-        return f"loss {moment.shot.loss:.4g} · eigenvalues {' + '.join(f'{value:.2f}' for value in moment.shot.eigenvalues)}"
+        eigenvalues = " + ".join(f"{value:.2f}" for value in moment.shot.eigenvalues)
+        return f"loss {moment.shot.loss:.4g} · eigenvalues {eigenvalues}"
 
     def _data_code(self) -> str:
         if self._set_aside is None:

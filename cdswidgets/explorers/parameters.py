@@ -2,8 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import ipywidgets as ui
@@ -45,26 +44,19 @@ class Parameter(traitlets.TraitType):
         name = str(self.name)
         widget = self.widget(explorer, description=self.label, tooltip=self.tooltip)
         widget.add_class("cw-control").add_class(f"cw-{name}")
-        setting = threading.local()
-
-        @contextmanager
-        def quietly() -> Iterator[None]:
-            """Move the control without setting the trait."""
-            setting.now = True
-            try:
-                yield
-            finally:
-                setting.now = False
+        ours = threading.local()
 
         def to_widget(_: Any = None) -> None:
-            with quietly():
+            ours.change = True
+            try:
                 self.put(widget, getattr(explorer, name))
+            finally:
+                ours.change = False
 
-        def to_trait(change: Any) -> None:
-            if not getattr(setting, "now", False):
-                explorer._attempt(lambda: setattr(explorer, name, change.new))
+        def to_trait(_: Any) -> None:
+            if not ours.__dict__.get("change"):
+                explorer._attempt(lambda: setattr(explorer, name, self.read(widget, getattr(explorer, name))))
 
-        widget.quietly = quietly
         to_widget()
         widget.observe(to_trait, "value")
         explorer.observe(to_widget, name)
@@ -78,6 +70,9 @@ class Parameter(traitlets.TraitType):
 
     def put(self, widget: ui.Widget, value: Any) -> None:
         widget.value = value
+
+    def read(self, widget: ui.Widget, current: Any) -> Any:
+        return widget.value
 
 
 class Number(Parameter):
@@ -106,9 +101,17 @@ class Number(Parameter):
         return slider(min=self.span[0], max=self.span[1], step=self.step, **options)
 
     def put(self, widget: ui.Widget, value: Any) -> None:
-        if value is not None:
-            widget.min, widget.max = min(widget.min, value), max(widget.max, value)
-            widget.value = value
+        if value is None:
+            return
+        widget.min, widget.max = min(widget.min, value), max(widget.max, value)
+        if self.step != 1 and abs(math.remainder(value - widget.min, widget.step)) > 1e-9:
+            widget.step, widget.readout_format = 0.001, ".3f"
+        widget.value = value
+
+    def read(self, widget: ui.Widget, current: Any) -> Any:
+        # A browser snaps any value to the slider's steps and sends that back, which must change nothing.
+        snapped = current is not None and abs(widget.value - current) <= 0.501 * widget.step
+        return current if snapped else round(widget.value, 9)
 
 
 class Clusters(Number):

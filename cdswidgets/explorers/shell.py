@@ -331,7 +331,7 @@ class Explorer(ui.VBox):
         elif kind == "visible":
             self._live.became_visible()
         elif kind == "command":
-            self._chrome.command(message["command"])
+            self._live.command(message["command"])
         elif view is not None and kind == "hover":
             self._bridge.tooltip(view.hover(np.array(message["path"][-1])))
         elif view is not None:

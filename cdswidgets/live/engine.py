@@ -89,6 +89,10 @@ class Engine:
             player.seek(0 if name == "first" else float("inf"))
         self.repaint()
 
+    def seek(self, position: int) -> None:
+        self.player.seek(position)
+        self.repaint()
+
     def became_visible(self) -> None:
         """A first page needs a second or two to load its scripts, so the first fit is played out again."""
         if not self._seen and not self.player.steered:

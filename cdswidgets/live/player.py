@@ -45,6 +45,11 @@ class Player:
         return self._mode != "paused"
 
     @property
+    def position(self) -> int:
+        """Newer than that of the last look, if the user is scrubbing."""
+        return int(self._position)
+
+    @property
     def following(self) -> bool:
         return self._mode == "following"
 

@@ -138,6 +138,6 @@ def _suggest(table: pd.DataFrame, noise: pd.Series) -> tuple[int | None, str]:
     row = table.loc[k]
     return k, (
         f"K = {k} has a mean silhouette of {row['silhouette']:.2f}, where uniform data of the same spread has "
-        f"{row['reference_silhouette']:.2f}. No stable K gains more, and refits on 70% of the objects agree "
-        f"with it (adjusted Rand {row['stability']:.2f})."
+        f"{row['reference_silhouette']:.2f}. No stable K gains more, and refits on 70% of the objects "
+        f"agree with it (adjusted Rand {row['stability']:.2f})."
     )

@@ -15,7 +15,7 @@ from .clodd import clodd_steps
 from .diagnostics import partition_stress
 from .geometry import shortest_path_fill
 from .hierarchy import hierarchy_steps
-from .labels import adjusted_rand
+from .labels import adjusted_rand, match
 from .partition import kmeans_steps, pam_steps
 from .silhouette import silhouette
 from .steps import Steps, silently
@@ -27,7 +27,8 @@ METHODS = ("CDS", "MDS, then K-means", "PAM", "Average linkage", "CLODD", "Annea
 class Comparison:
     """By method: the `partitions`, the `points` of its map, and a row of the `table`.
 
-    CDS has its own map, turned onto the MDS map that the others share. A method that could not run is left
+    Clusters are numbered as the CDS cluster that they overlap most. CDS has its own map,
+    turned onto the MDS map that the others share. A method that could not run is left
     out, and `notes` says why.
     """
 
@@ -49,7 +50,7 @@ class Comparison:
 def comparison_steps(
     data: Dissimilarity, shared_map: np.ndarray, n_clusters: int, seed: int
 ) -> Steps[Comparison]:
-    """Run all `METHODS` with the same number of clusters. `shared_map` is an MDS of the data in two dimensions."""
+    """Run all `METHODS` with the same number of clusters. `shared_map` is a 2-D MDS of the data."""
     from scipy.linalg import orthogonal_procrustes
 
     notes, complete = list(data.notes), data
@@ -68,7 +69,8 @@ def comparison_steps(
     partitions = {"CDS": fit.labels}
     for name, rival in zip(METHODS[1:], rivals, strict=True):
         try:
-            partitions[name] = yield from rival()
+            labels = yield from rival()
+            partitions[name] = match(labels, fit.labels)[labels]
         except InputError as error:
             notes.append(f"{name}: {error}")
     rows = {}

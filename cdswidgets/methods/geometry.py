@@ -45,7 +45,7 @@ def shortest_path_fill(matrix: np.ndarray) -> np.ndarray:
     edges = np.where(missing, np.inf, matrix)
     filled = edges.copy()
     for i in np.flatnonzero(np.triu(missing).any(axis=1)):
-        filled[i, missing[i]] = _shortest_paths(edges, i)[missing[i]]
+        filled[i, missing[i]] = _shortest_paths(edges, int(i))[missing[i]]
     filled = np.minimum(filled, filled.T)
     # A sample of connected data can fall apart.
     filled[np.isinf(filled)] = np.nanmax(matrix)
@@ -54,7 +54,7 @@ def shortest_path_fill(matrix: np.ndarray) -> np.ndarray:
 
 @kernel
 def _shortest_paths(edges: np.ndarray, source: int) -> np.ndarray:
-    """Bellman and Ford's relaxation by whole rows. On dense graphs it vectorises, where Dijkstra's does not."""
+    """Bellman and Ford's relaxation by whole rows. On dense graphs it vectorises, unlike Dijkstra's."""
     lengths = edges[source].copy()
     passed_on = lengths + np.inf
     changed = True

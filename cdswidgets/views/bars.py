@@ -15,7 +15,7 @@ class Bars(View):
     def __init__(self, title: str) -> None:
         margin = {"top": 4, "bottom": 20, "left": 130, "right": 10}
         super().__init__(title, "cw-bars", "cw-tall", fig_margin=margin)
-        self.x = Axis(self.scales["x"], "", False, False)
+        self.x = Axis()
         self._bars = self._lines(12)
         self._names = self._label(12, align="end", x_offset=-2, apply_clip=False)
         self.figure.marks, self.figure.axes = [self._bars, self._names], [self.x.widget]

@@ -6,40 +6,38 @@ from typing import Any, NamedTuple
 import bqplot as bq
 import numpy as np
 
-from ..palette import color
+from ..palette import FIRST
 from .base import FAINT, INK, View, draw_paths, draw_text, paths, points, update
 
 
 class Series(NamedTuple):
     x: Any
     y: Any
-    color: str = color(0)
+    color: str = FIRST
     name: str = ""
 
 
 class Axis:
-    """Maps data to the unit interval, and labels a bqplot axis accordingly."""
+    """Maps data to the unit interval in which marks are drawn. Its bqplot axis has a scale of its own."""
 
-    def __init__(self, scale: bq.Scale, label: str, whole: bool, log: bool, **options: Any) -> None:
-        self.widget = bq.Axis(scale=scale, label=label, grid_lines="none", tick_values=[], **options)
-        self.whole, self.log, self.low, self.high = whole, log, 0.0, 1.0
+    def __init__(self, label: str = "", *, whole: bool = False, log: bool = False, **options: Any) -> None:
+        scale = (bq.LogScale if log else bq.LinearScale)(min=1, max=2, allow_padding=False)
+        self.widget = bq.Axis(
+            scale=scale, label=label, grid_lines="none", tick_format="~g", visible=False, **options
+        )
+        self.whole, self.log, self.low, self.high, self._floor = whole, log, 0.0, 1.0, 1e-300
 
-    def fit(self, values: np.ndarray, n_ticks: int, labels: Sequence[str] = ()) -> None:
-        """Span `values` with a little to spare. `labels` name the positions 0, 1, …"""
+    def fit(self, values: np.ndarray, n_ticks: int) -> None:
+        """Span `values` with a little to spare."""
         values = values[np.isfinite(values)] if np.isfinite(values).any() else np.ones(1)
-        self._floor = max(values.max() * 1e-6, 1e-300)
+        self._floor = values.max() * 1e-6 if values.max() > 0 else 1.0
         low, high = self._warp(values.min()), self._warp(values.max())
-        spare = 0.05 * (high - low) if high - low > 1e-9 * abs(high) else 0.05 * abs(high) or 1.0
+        flat = high - low <= 1e-5 * (1 if self.log else abs(high))
+        spare = 0.05 * (high - low) if not flat else 0.05 if self.log else 0.05 * abs(high) or 1.0
+        spare = max(spare, 0.3) if self.whole else spare
         self.low, self.high = low - spare, high + spare
-        ticks = np.arange(len(labels)) if labels else self._ticks(n_ticks)
-        # Thousandths are exact as keys both in Python and in JavaScript.
-        at = self.to_unit(ticks).round(3)
-        texts = labels or [f"{tick + 0.0:.6g}" for tick in ticks]
-        named = {f"{x:g}": text for x, text in zip(at, texts, strict=True)}
-        if named != self.widget.tick_labels:
-            # bqplot reads the labels again only when the format changes, though no format is used.
-            other_format = "g" if self.widget.tick_format == "f" else "f"
-            update(self.widget, tick_values=at, tick_labels=named, tick_format=other_format)
+        update(self.widget.scale, min=self.from_unit(0), max=self.from_unit(1))
+        update(self.widget, tick_values=self._ticks(n_ticks) + 0.0, visible=True)
 
     def to_unit(self, values: Any) -> np.ndarray:
         return (self._warp(np.asarray(values, dtype=float)) - self.low) / (self.high - self.low)
@@ -82,14 +80,22 @@ class Chart(View):
     ) -> None:
         margin = {"top": 14, "bottom": 36 if x_label else 20, "left": 62 if y_label else 48, "right": 8}
         super().__init__(title, "cw-chart", *classes, *["cw-clickable"] * bool(on_point), fig_margin=margin)
-        self.x = Axis(self.scales["x"], x_label, whole_x, False, label_offset="30px")
-        self.y = Axis(self.scales["y"], y_label, False, log_y, orientation="vertical", label_offset="48px")
+        self.x = Axis(x_label, whole=whole_x, label_offset="30px")
+        self.y = Axis(y_label, log=log_y, orientation="vertical", label_offset="48px")
         self.describe: Callable[[float], str] = lambda x: ""
         self._on_point = on_point
         self._rules = self._lines(1, [FAINT], line_style="dotted")
         self._rule_texts = self._label(11, FAINT, x_offset=2, y_offset=-7, apply_clip=False)
+        self._x_labels = self._label(10, FAINT, align="middle", y_offset=10, apply_clip=False)
         self._dots, self._curves, self._cursor = self._lines(dot_size), self._lines(2), self._lines(10, [INK])
-        self.figure.marks = [self._rules, self._rule_texts, self._dots, self._curves, self._cursor]
+        self.figure.marks = [
+            self._rules,
+            self._rule_texts,
+            self._x_labels,
+            self._dots,
+            self._curves,
+            self._cursor,
+        ]
         self.figure.axes = [self.x.widget, self.y.widget]
 
     def show(
@@ -101,9 +107,11 @@ class Chart(View):
         span: Series | None = None,
         x_labels: Sequence[str] = (),
     ) -> None:
-        """`rules` are labelled vertical lines. The axes take in `span` too."""
+        """`rules` are labelled vertical lines. The axes take in `span` too. `x_labels` name 0, 1, …"""
         everything = [*lines, *dots, *([] if span is None else [span])]
-        self.x.fit(np.concatenate([[], *(series.x for series in everything)]), 7, x_labels)
+        self.x.fit(np.concatenate([[], *(series.x for series in everything)]), 7)
+        self.x.widget.visible = not x_labels
+        draw_text(self._x_labels, points(self.x.to_unit(range(len(x_labels))), 0), x_labels)
         self.y.fit(np.concatenate([[], *(series.y for series in everything)]), 5)
         curves = [self._to_unit(series) for series in lines]
         padded = np.full((len(curves), max(map(len, curves), default=0), 2), np.nan)

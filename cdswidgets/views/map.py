@@ -60,7 +60,7 @@ class MapView(ObjectView):
             default_size=60 if small else 90,
             names_unique=False,
             label_display_horizontal_offset=0.01,
-            label_display_vertical_offset=-15,
+            label_display_vertical_offset=15,
             enable_hover=False,
         )
         self.figure.marks = [
@@ -171,7 +171,7 @@ class MapView(ObjectView):
         anchors = links_at
         if 0 < len(scene.names) <= NAMED:
             anchors, texts = np.vstack([links_at, self._at]), [*texts, *scene.names]
-        draw_text(self._names, *place_names(anchors, texts, self._clusters_at + (0, 0.025), WIDTH))
+        draw_text(self._names, *place_names(anchors, texts, self._clusters_at + np.array([0, 0.025]), WIDTH))
 
     def _draw_scale(self) -> None:
         """A bar of a round length, since the axes of a map of distances mean nothing."""

@@ -9,9 +9,7 @@ from .text import shortened
 # Half the size of a letter and of a cluster point with its number, as shares of the map's height.
 _LETTER = np.array([0.0105, 0.021])
 _DISC = (0.02, 0.042)
-_SIDES = np.array(
-    [(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 1), (-0.8, 1), (0.8, -1), (-0.8, -1), (0, 2), (0, -2)]
-)
+_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 1), (-0.8, 1), (0.8, -1), (-0.8, -1)])
 
 
 def place_names(

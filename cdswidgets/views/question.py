@@ -25,7 +25,7 @@ class Question:
             tooltip="Type the dissimilarity and press Enter.",
             _dom_classes=["cw-control", "cw-answer"],
         )
-        self._value.observe(lambda change: change.new.strip() and attempt(self._tell), "value")
+        self._value.observe(lambda change: attempt(self._tell) if change.new.strip() else None, "value")
         skip = button(
             "Cannot say",
             "Never ask for this pair again.",

@@ -40,10 +40,10 @@ def _draw(axes: Any, view: View) -> None:
     axes.set_title(view.title, fontsize=9, loc="left", parse_math=False, pad=13 if figure.axes else 6)
     for axis in figure.axes:
         target = axes.yaxis if axis.orientation == "vertical" else axes.xaxis
-        labels = list((axis.tick_labels or {}).items())
-        target.set_ticks(
-            [float(at) for at, _ in labels], [text for _, text in labels], fontsize=8, parse_math=False
-        )
+        if axis.visible:
+            warp = np.log if isinstance(axis.scale, bq.LogScale) else np.asarray
+            places = np.interp(warp(axis.tick_values), warp([axis.scale.min, axis.scale.max]), [0, 1])
+            target.set_ticks(places, [f"{tick:g}" for tick in axis.tick_values], fontsize=8)
         target.set_label_text(axis.label, fontsize=8)
     axes.spines[["top", "right"]].set_visible(not figure.axes)
     add_legend(axes, [(text, _ink(color)) for text, color in view.legend.entries])

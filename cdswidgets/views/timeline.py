@@ -1,12 +1,37 @@
 """The timeline: transport buttons, a scrubber, a speed and a caption."""
 
+import threading
 from collections.abc import Callable
+from typing import Any
 
 import ipywidgets as ui
 
 from .text import Text, box, button
 
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
+
+
+class Scrubber:
+    """A slider over the frames, moved both by the user and by the player."""
+
+    def __init__(self, on_seek: Callable[[int], None], tooltip: str, *classes: str, label: str = "") -> None:
+        self.widget = ui.IntSlider(
+            max=1, readout=False, description=label, tooltip=tooltip, _dom_classes=classes
+        )
+        self._on_seek, self._painter = on_seek, 0
+        self.widget.observe(self._moved, "value")
+
+    def show(self, position: int, length: int) -> None:
+        self._painter = threading.get_ident()
+        try:
+            with self.widget.hold_sync():
+                self.widget.max, self.widget.value = max(1, length - 1), position
+        finally:
+            self._painter = 0
+
+    def _moved(self, change: Any) -> None:
+        if self._painter != threading.get_ident():
+            self._on_seek(change.new)
 
 
 class Timeline:
@@ -22,20 +47,14 @@ class Timeline:
             return button("", tooltip, lambda: on_command(command), f"cw-{command}", icon=icon)
 
         self._toggle = transport("toggle", "play", "Play or pause the recorded fit (Space).")
-        self._scrubber = ui.IntSlider(
-            max=1,
-            readout=False,
-            tooltip="Drag to any recorded step of the fit.",
-            _dom_classes=["cw-scrubber"],
-        )
+        self._scrubber = Scrubber(on_seek, "Drag to any recorded step of the fit.", "cw-scrubber")
         speed = ui.Dropdown(
             options=[(f"{speed:g}×", speed) for speed in SPEEDS],
             value=1.0,
             tooltip="How fast the recorded fit is played.",
             _dom_classes=["cw-speed"],
         )
-        self._caption, self._shown = Text("", "cw-caption"), 0
-        self._scrubber.observe(lambda change: change.new != self._shown and on_seek(change.new), "value")
+        self._caption = Text("", "cw-caption")
         speed.observe(lambda change: on_speed(change.new), "value")
         buttons = [
             transport("first", "fast-backward", "Go to the first step (Home)."),
@@ -44,17 +63,11 @@ class Timeline:
             transport("forward", "step-forward", "Go forward one step (→)."),
             transport("last", "fast-forward", "Go to the result (End)."),
         ]
-        self.widget = box([*buttons, self._scrubber, speed, self._caption.widget], "cw-row", "cw-timeline")
+        self.widget = box(
+            [*buttons, self._scrubber.widget, speed, self._caption.widget], "cw-row", "cw-timeline"
+        )
 
-    def show(self, position: int, length: int, caption: str, playing: bool, scrubbed: bool) -> None:
-        """While the user has `scrubbed`, the handle is theirs: setting it would pull it back."""
+    def show(self, position: int, length: int, caption: str, playing: bool) -> None:
         self._toggle.icon = "pause" if playing else "play"
         self._caption.show(caption)
-        if scrubbed:
-            self._shown = -1
-            return
-        self._shown = position
-        with self._scrubber.hold_sync():
-            self._scrubber.max = max(self._scrubber.max, position)
-            self._scrubber.value = position
-            self._scrubber.max = max(1, length - 1)
+        self._scrubber.show(position, length)

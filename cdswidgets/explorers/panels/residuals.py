@@ -47,8 +47,8 @@ class Shepard(Panel):
             self._chart.show([Series(ends, ends, INK)], clouds)
             self._note.show(
                 f"Each dot is one of {len(delta):,} pairs of objects. On the line, the map is exact.",
-                "All pairs from the same two clusters get one distance, so they form a level band. Pairs within "
-                "a cluster lie at zero. The objects' own points show what that rounding hides.",
+                "All pairs from the same two clusters get one distance, so they form a level band. Pairs "
+                "within a cluster lie at zero. The objects' own points show what that rounding hides.",
             )
 
         yield paint

@@ -93,7 +93,7 @@ class _Plan:
         return self.n_clusters, max(1, min(self.n_dims, self.n_clusters - 1))
 
     def n_kicks(self, n: int, init: _Init) -> int:
-        """Fewer on many objects, where each costs more and local minima differ less, and after a small change."""
+        """Fewer after a small change, and on many objects, where local minima differ less."""
         kicks = float(np.clip(15_000 * self.n_clusters**0.8 / n, 150, 1200))
         if init is not None and init[1] is not None:
             kicks *= min(1.0, 0.2 * max(1, abs(len(init[1]) - self.n_clusters)))

@@ -320,6 +320,7 @@ def kick(
     K, n = best.B.shape
     record = total - explained(best.W, best.S, best.X)
     slack = 1e-6 * abs(record) + tolerance
+    rounds = min(10, 5 * K)
     labels, sizes, X = trial.labels, trial.sizes, trial.X
     for attempt in range(len(draws)):
         for i in range(n):
@@ -341,11 +342,11 @@ def kick(
                     u = noise[int(other * n) + i] * 5.0
                     if u < 1.0 and sizes[labels[i]] > 1.0:
                         _move(wd, w, trial, i, (labels[i] + 1 + int(u * (K - 1))) % K)
-            scale(trial.W, trial.S, X, np.int64(10), slack)
+            scale(trial.W, trial.S, X, rounds, slack)
         stress = np.inf
         for _ in range(200):
             moved = allocate(wd, w, trial, tolerance)
-            still = scale(trial.W, trial.S, X, np.int64(2 if moved else 10), slack)
+            still = scale(trial.W, trial.S, X, 2 if moved else rounds, slack)
             previous, stress = stress, total - explained(trial.W, trial.S, X)
             # Give up where many more rounds at this pace would not reach the record.
             if (still and not moved) or stress - 12.0 * (previous - stress) > record:

@@ -40,7 +40,7 @@ def allocate_all(data: Dissimilarity, fitted: np.ndarray, fit: CDSResult) -> Ste
         memberships[fitted] = fit._fuzzy
 
     # The pairs of any row with a sampled one stand for all pairs.
-    blocks = sum(sums) * (n - 1) / len(fitted)
+    blocks = np.sum(sums, axis=0) * (n - 1) / len(fitted)
     W, S, squares = (blocks + blocks.transpose(0, 2, 1)) / 2
     X = np.array(fit.cluster_points)
     ssq = dispersion.sums_of_squares(W, S, X, np.trace(squares) / 2, squares.sum() / 2)

@@ -23,8 +23,8 @@ def read_dispersion(table: pd.DataFrame) -> list[str]:
         )
     else:
         sentences.append(
-            f"The lack of spatial fit ({percent['Lack of spatial fit']:.2g}%) is not small beside the error among "
-            f"clusters ({percent['Among-clusters error']:.2g}%), so another dimension may help."
+            f"The lack of spatial fit ({percent['Lack of spatial fit']:.2g}%) is not small beside the error "
+            f"among clusters ({percent['Among-clusters error']:.2g}%), so another dimension may help."
         )
 
     homogeneity = percent["Lack of homogeneity"]

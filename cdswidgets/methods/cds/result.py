@@ -79,4 +79,5 @@ class CDSResult(Result):
 
     def _summary(self) -> str:
         n_clusters, n_dims = self.cluster_points.shape
-        return f"K = {n_clusters}, p = {n_dims}, stress {self.stress:.6g}, {self.relative_stress:.2%} unexplained"
+        fit = f"stress {self.stress:.6g}, {self.relative_stress:.2%} unexplained"
+        return f"K = {n_clusters}, p = {n_dims}, {fit}"
