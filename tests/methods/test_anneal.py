@@ -77,7 +77,7 @@ def test_a_restricted_sweep_matches_its_slow_twin():
     for i in range(9):
         votes = known[i] / known.sum(axis=1)
         votes *= known[i].sum() / votes.sum()
-        guess = M[i] @ blocks + (D[known > 0].mean() - M[i] @ blocks).clip(0) * np.exp(-votes @ M)
+        guess = M[i] @ blocks + (np.median(D[known > 0]) - M[i] @ blocks).clip(0) * np.exp(-votes @ M)
         means = (votes * (D[i] - excess @ M[i]) @ M + prior * guess) / (votes @ M + prior)
         M[i] = softmax(-(means - blocks.diagonal() / 2) / 0.05)
     assert field.memberships == pytest.approx(M)
@@ -214,12 +214,20 @@ def test_units_do_not_matter(scale, share):
 def test_a_far_outlier_does_not_hide_the_other_clusters(distance, share):
     matrix = np.pad(clouds(), (0, 1), constant_values=distance)
     matrix[-1, -1] = 0
-    assert adjusted_rand(cw.anneal(with_gaps(matrix, share), 4).labels, [*TRUTH, 3]) == 1
+    for unknown in UNKNOWN:
+        result = cw.anneal(with_gaps(matrix, share), 4, unknown=unknown)
+        assert adjusted_rand(result.labels, [*TRUTH, 3]) == 1, unknown
 
 
-def test_a_few_missing_pairs_hardly_change_the_clusters():
+@pytest.mark.parametrize(("share", "words"), [(0.2, "model I"), (0.7, "known pairs stand")])
+def test_auto_estimates_pairs_only_if_most_are_known(share, words):
+    assert words in cw.anneal(with_gaps(clouds(), share), 3).notes[-1]
+
+
+@pytest.mark.parametrize("unknown", UNKNOWN[1:])
+def test_a_few_missing_pairs_hardly_change_the_clusters(unknown):
     matrix = cw.datasets.iris().matrix
-    result = cw.anneal(with_gaps(matrix, 0.01), 6)
+    result = cw.anneal(with_gaps(matrix, 0.01), 6, unknown=unknown)
     assert slow_cost(matrix**2, result.memberships) < 1.01 * 39.040
 
 
@@ -240,7 +248,7 @@ ODD = {
 
 @pytest.mark.parametrize(("values", "n_clusters"), ODD.values(), ids=ODD)
 def test_degenerate_data_gives_a_sound_result(values, n_clusters):
-    for unknown, n_dims in zip(UNKNOWN * 2, [None] * 3 + [2] * 3, strict=True):
+    for unknown, n_dims in product(UNKNOWN[1:], [None, 2]):
         result = cw.anneal(values, n_clusters, n_dims=n_dims, unknown=unknown)
         assert set(result.labels) == set(range(n_clusters))
         assert np.isfinite(result.cost)

@@ -275,6 +275,7 @@ NAN = np.nan
         (SENIORS[["iq", "iq"]], {}, "same name"),
         (squareform(np.arange(1.0, 11)), {}, "cw.anneal"),
         (cw.datasets.eurodist(), {}, "table of objects"),
+        (cw.datasets.eurodist().to_frame().reset_index(), {}, "cw.anneal"),
         (SENIORS, {"levels": {"age": "ordinal"}}, "'age'"),
         (SENIORS, {"levels": {"iq": "ratio"}}, "level of 'iq'"),
         (SENIORS, {"levels": ["ordinal"]}, "list of 4"),

@@ -106,15 +106,15 @@ class RestrictedField(Field):
         # An object with many known pairs turns up in many means, and would speak for its whole cluster.
         votes = self._pair_weights / weights.sum(axis=1)[partners]
         votes *= counts[self._rows] / self._row_sums(votes)[self._rows]
-        mean = float(np.average(values, weights=self._pair_weights))
+        typical = float(np.median(values))
         starts = np.append(0, counts.cumsum())
-        self._pairs = kernels.KnownPairs(starts, np.ascontiguousarray(partners), values, votes, mean)
+        self._pairs = kernels.KnownPairs(starts, np.ascontiguousarray(partners), values, votes, typical)
         self._means: np.ndarray = np.empty((n, 0))
 
     def assign(self, memberships: np.ndarray) -> None:
         self.memberships = memberships
         if self._means.shape != memberships.shape:
-            self._means = np.full(memberships.shape, self._pairs.mean)
+            self._means = np.full(memberships.shape, self._pairs.typical)
         self.sweep(0.0)
 
     def sweep(self, temperature: float) -> float:
@@ -126,9 +126,10 @@ class RestrictedField(Field):
 
     def critical_temperature(self) -> float:
         """The spectral radius of the linearised sweep, by power iteration."""
-        _, partners, values, votes, mean = self._pairs
+        _, partners, values, votes, _ = self._pairs
         shares = votes / np.maximum(self._row_sums(votes), 1.0)[self._rows]
         means = self._row_sums(shares * values)
+        mean = float(means.mean())
         coupling = shares * (values - means[self._rows] - means[partners] + mean)
         vector, radius = np.cos(np.arange(len(means))), 0.0
         for _ in range(12):
@@ -138,14 +139,14 @@ class RestrictedField(Field):
         return max(radius, mean / len(means))
 
     def cost(self, labels: np.ndarray) -> float:
-        """An object's known pairs in its cluster, or else the overall mean, stand for all of them."""
+        """An object's known pairs in its cluster, or else the median pair, stand for all of them."""
         inside = self._pair_weights * (labels[self._rows] == labels[self._pairs.partners])
-        totals, means = self._row_sums(inside), np.full(len(labels), self._pairs.mean)
+        totals, means = self._row_sums(inside), np.full(len(labels), self._pairs.typical)
         np.divide(self._row_sums(inside * self._pairs.values), totals, out=means, where=totals > 0)
         return float(means @ (1 - 1 / np.bincount(labels)[labels])) / 2
 
     def descend(self, labels: np.ndarray, n_clusters: int) -> np.ndarray:
-        self._means.fill(self._pairs.mean)
+        self._means.fill(self._pairs.typical)
         self.assign(one_hot(labels, n_clusters))
         for _ in range(10):
             if self.sweep(1e-300) == 0:

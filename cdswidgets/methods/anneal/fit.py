@@ -19,7 +19,7 @@ from .polish import improvements
 from .result import AnnealFrame, AnnealResult
 from .unknown import model_one, model_two
 
-UNKNOWN = ("restrict", "model1", "model2")
+UNKNOWN = ("auto", "restrict", "model1", "model2")
 _TREATMENTS = {
     "restrict": "each object's known pairs stand for all of its pairs",
     "model1": "pairs are estimated from each object's means (model I)",
@@ -33,7 +33,7 @@ def anneal(
     *,
     n_dims: int | None = None,
     power: float = 2,
-    unknown: str = "restrict",
+    unknown: str = "auto",
     cooling: float = 0.9,
     polish: bool = True,
     seed: int = 0,
@@ -43,8 +43,9 @@ def anneal(
 
     A cluster costs the sum of its pairs' dissimilarities, raised to `power`, divided by its size. For
     Euclidean distances and `power=2` that is the K-means criterion. With `n_dims`, a map is fitted together
-    with the clusters. `unknown` says how missing or weighted pairs are treated: "restrict", "model1" or
-    "model2". Each temperature is `cooling` times the last. `polish` searches on from where the cooling ends.
+    with the clusters. `unknown` says how missing or weighted pairs are treated: "restrict", "model1",
+    "model2", or "auto" for the better of the first two. Each temperature is `cooling` times the last.
+    `polish` searches on from where the cooling ends.
     """
     steps = anneal_steps(
         data,
@@ -65,7 +66,7 @@ def anneal_steps(
     *,
     n_dims: int | None = None,
     power: float = 2,
-    unknown: str = "restrict",
+    unknown: str = "auto",
     cooling: float = 0.9,
     polish: bool = True,
     seed: int = 0,
@@ -110,8 +111,21 @@ def powered(matrix: np.ndarray, weights: np.ndarray | None, power: float) -> tup
     return D, largest**power
 
 
-def _field_for(D: np.ndarray, weights: np.ndarray | None, unknown: str) -> Field:
-    if weights is None or np.count_nonzero(weights == weights.max()) == len(D) * (len(D) - 1):
+def _treatment(weights: np.ndarray | None, unknown: str) -> str | None:
+    """How to treat unknown pairs, or None if all are known and count alike."""
+    if weights is None:
+        return None
+    n_pairs, n_full = len(weights) * (len(weights) - 1), np.count_nonzero(weights == weights.max())
+    if n_full == n_pairs:
+        return None
+    if unknown != "auto":
+        return unknown
+    # Estimates echo the clusters that they came from, which matters when they outnumber the data.
+    return "model1" if 2 * n_full > n_pairs else "restrict"
+
+
+def _field_for(D: np.ndarray, weights: np.ndarray | None, unknown: str | None) -> Field:
+    if weights is None or unknown is None:
         return CompleteField(D)
     if unknown == "restrict":
         return RestrictedField(D, weights)
@@ -125,7 +139,8 @@ class _Fit:
         self._data, self._parameters = data, parameters
         self._n_clusters, n_dims = parameters["n_clusters"], parameters["n_dims"]
         D, self._unit = powered(data.matrix, data.weights, parameters["power"])
-        self._field = _field_for(D, data.weights, parameters["unknown"])
+        self._unknown = _treatment(data.weights, parameters["unknown"])
+        self._field = _field_for(D, data.weights, self._unknown)
         self._embedding = None if n_dims is None else Embedding(self._field, n_dims)
         self._memberships = np.full((len(data), self._n_clusters), 1 / self._n_clusters)
         self._field.assign(self._memberships.copy())
@@ -202,9 +217,8 @@ class _Fit:
         }
 
     def _notes(self, labels: np.ndarray) -> Iterator[str]:
-        if self._data.weights is not None and type(self._field) is not CompleteField:
-            treatment = _TREATMENTS[self._parameters["unknown"]]
-            yield f"Pairs are missing or weighted, so the cost is an estimate: {treatment}."
+        if self._unknown is not None:
+            yield f"Pairs are missing or weighted, so the cost is an estimate: {_TREATMENTS[self._unknown]}."
         if self._field.cost(labels) == 0:
             leaders = np.unique(labels, return_index=True)[1]
             if np.count_nonzero(self._data.matrix[np.ix_(leaders, leaders)] == 0) > len(leaders):

@@ -17,13 +17,13 @@ _EMPTY = 1e-9
 
 
 class KnownPairs(NamedTuple):
-    """Row i's partners are `partners[starts[i]:starts[i + 1]]`. `mean` is over all known pairs."""
+    """Row i's partners are `partners[starts[i]:starts[i + 1]]`. `typical` is the median pair."""
 
     starts: np.ndarray
     partners: np.ndarray
     values: np.ndarray
     weights: np.ndarray
-    mean: float
+    typical: float
 
 
 @kernel
@@ -154,7 +154,7 @@ def sweep_restricted(known: KnownPairs, M: np.ndarray, m: np.ndarray, T: float) 
         for k in range(K):
             # The guess is what i's fellows have. With no evidence, that must not keep i where it is.
             guess = m[i, k] - R[i, k]
-            guess += max(known.mean - guess, 0.0) * math.exp(-A[k])
+            guess += max(known.typical - guess, 0.0) * math.exp(-A[k])
             m[i, k] = (B[k] + PRIOR_PAIRS * guess) / (A[k] + PRIOR_PAIRS)
             row[k] = m[i, k] - blocks[k, k] / 2
         if T > 0:

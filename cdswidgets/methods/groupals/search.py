@@ -16,7 +16,6 @@ from .variables import interpolate
 _SAMPLE = 2000
 _ITERATIONS = 40
 _TOLERANCE = 1e-5
-_BATCH = 8
 
 
 def default_starts(profiles: Profiles, n_clusters: int | None) -> int:
@@ -38,10 +37,9 @@ class Search:
 
     def run(self, n_starts: int) -> Iterator[None]:
         """Try the starts, with pauses."""
-        for first in range(0, n_starts, _BATCH):
-            for trial in in_parallel(
-                self._trial, ((i,) for i in range(first, min(first + _BATCH, n_starts)))
-            ):
+        batch = int(np.clip(40_000 // self._sample.codes.size, 2, 8))
+        for first in range(0, n_starts, batch):
+            for trial in in_parallel(self._trial, ((i,) for i in range(first, min(first + batch, n_starts)))):
                 # Rounding must not choose between starts that end alike.
                 if self._best is None or trial[1].loss < self._best[1].loss - 1e-9:
                     self._best = trial

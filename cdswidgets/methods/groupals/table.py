@@ -41,7 +41,6 @@ def default_levels(table: Any) -> dict[Any, str]:
 def coded_table(data: Any, levels: Any, partition: Any = None) -> CodedTable:
     """Check a table, and set aside the columns that cannot tell objects apart."""
     table = as_table(data)
-    _refuse_matrix(table)
     if is_label(partition) and partition not in list(table.columns):
         raise InputError(
             f"partition names {shown(partition)}, but the columns are {listed(table.columns, 12)}."
@@ -49,6 +48,8 @@ def coded_table(data: Any, levels: Any, partition: Any = None) -> CodedTable:
     column = partition if is_label(partition) else None
     given = _given_levels(levels, [label for label in table.columns if label != column])
     roles = assign_roles(table, groups=column, features=() if isinstance(levels, str) else list(given))
+    # A matrix from a file is square only once its column of names is taken out.
+    _refuse_matrix(roles.table)
     notes = [note.replace("types=", "levels=") for note in roles.notes]
     variables, codes, aside = [], [], dict[str, list[Any]]()
     for label, kind in infer_types(roles.table, {}).items():
