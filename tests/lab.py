@@ -16,7 +16,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE = 90_000  # milliseconds; a first fit may have to compile
+PATIENCE = 60_000  # milliseconds; a first fit may have to compile
 expect.set_options(timeout=20_000)
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
@@ -181,10 +181,10 @@ class Page:
 class Lab(Page):
     """One JupyterLab page, with a new notebook for each `open`."""
 
-    def __init__(self, browser, folder, address, token):
+    def __init__(self, browser, folder, address, token, path="lab"):
         super().__init__(browser)
         self.folder, self._numbers = Path(folder), count()
-        self.page.goto(f"{address}/lab?token={token}")
+        self.page.goto(f"{address}/{path}?token={token}")
         self.page.wait_for_function("window.jupyterapp !== undefined", timeout=PATIENCE)
         self.page.evaluate("jupyterapp.restored.then(() => null)")
 

@@ -61,10 +61,10 @@ class ActiveExplorer(Explorer):
         )
 
 
-def _session_code(names: str, settings: Settings, pairs: Any, values: str) -> str:
+def _session_code(names: str, settings: Settings, pairs: Any, values: str) -> list[str]:
     start = code.call("cw.ActiveClustering", names, **settings)
     lines = [f"pairs = {code.literal(pairs)}", f"session = {start}", f"session.tell(pairs, {values})"]
-    return "\n".join([*lines, "result = session.result", ""])
+    return [*lines, "result = session.result"]
 
 
 def _show_known(
@@ -125,10 +125,8 @@ class ReplayExplorer(ActiveExplorer, MeasuredExplorer):
 
     def _code(self, result: Any) -> str:
         pairs = np.argwhere(np.triu(~np.isnan(result.data.matrix), 1))
-        source = f"import cdswidgets as cw\n\nfull = cw.as_dissimilarity({self._data_code()})\n"
-        return source + _session_code(
-            "full.names", self._fitted, pairs, "[full.matrix[i, j] for i, j in pairs]"
-        )
+        steps = _session_code("full.names", self._fitted, pairs, "[full.matrix[i, j] for i, j in pairs]")
+        return code.script(f"full = cw.as_dissimilarity({self._data_code()})", *steps)
 
 
 @dataclass(frozen=True)
@@ -224,9 +222,7 @@ class AskingExplorer(ActiveExplorer):
     def _code(self, result: Any) -> str:
         answers = self._given._answers
         values = code.literal(list(answers.values())).replace("nan", "float('nan')")
-        return "import cdswidgets as cw\n\n" + _session_code(
-            code.literal(self._names), self._settings(), list(answers), values
-        )
+        return code.script(*_session_code(code.literal(self._names), self._settings(), list(answers), values))
 
     def _csv(self, result: Any) -> str:
         return spreadsheet_text(self._given.answers.set_index("first"))

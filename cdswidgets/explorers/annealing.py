@@ -25,7 +25,12 @@ from .parameters import Clusters, Number, Option, Seed, power
 from .shell import Settings
 
 _MAPS = {None: "MDS, made apart", 1: "fitted, 1-D", 2: "fitted, 2-D", 3: "fitted, 3-D"}
-_UNKNOWN = {"restrict": "left out", "model1": "estimated, model I", "model2": "estimated, model II"}
+_UNKNOWN = {
+    "auto": "auto",
+    "restrict": "left out",
+    "model1": "estimated, model I",
+    "model2": "estimated, model II",
+}
 
 
 class AnnealingExplorer(MeasuredExplorer):
@@ -51,7 +56,7 @@ class AnnealingExplorer(MeasuredExplorer):
         2, "Map", "Whether the map is fitted together with the clusters.", _MAPS, place="more", optional=True
     )
     unknown = Option(
-        "restrict",
+        "auto",
         "Missing pairs",
         "What is done about pairs that were not measured.",
         _UNKNOWN,

@@ -171,6 +171,9 @@ class CDSExplorer(MeasuredExplorer):
         stage = f"K = {len(shot.cluster_points)}" if moment.final else shot.stage
         return f"{stage} · unexplained {_percent(shot):.3g}%"
 
+    def _more_notes(self) -> Sequence[str]:
+        return () if self.clodd is None else self.clodd.notes
+
     def _misfit_steps(self, result: CDSResult) -> Steps[Misfit]:
         return misfit_steps(result.data, result.cluster_points[result.labels])
 

@@ -20,8 +20,8 @@ def call(function: str, *positional: str, **arguments: Any) -> str:
     )
 
 
-def script(expression: str) -> str:
-    return f"import cdswidgets as cw\n\nresult = {expression}\n"
+def script(*statements: str) -> str:
+    return "\n".join(["import cdswidgets as cw", "", *statements, ""])
 
 
 def _plain(value: Any) -> Any:

@@ -94,4 +94,5 @@ class CompareExplorer(MeasuredExplorer):
         )
 
     def _code(self, result: Comparison) -> str:
-        return code.script(code.call("cw.compare", self._data_code(), **result.parameters) + ".wait()")
+        call = code.call("cw.compare", self._data_code(), **result.parameters)
+        return code.script(f"widget = {call}", "result = widget.wait()", "widget.close()")

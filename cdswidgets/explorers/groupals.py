@@ -80,7 +80,7 @@ class GroupalsExplorer(Explorer):
 
     def _open(self, data: Any, groups: Any, saved: Any) -> Any:
         table = as_table(data if saved is None else saved.data)
-        self._source_code = "data" if saved is None else "data.data"
+        self._source_code = "data" if saved is None else self._saved_code + ".data"
         groups = getattr(data, "_groups", None) if groups is None else groups
         self._set_aside = groups if isinstance(groups, str | int) else None
         if self._set_aside is not None:

@@ -43,8 +43,7 @@ def explore(data: Any = None, *values: Any, **parameters: Any) -> Any:
     """
     if data is None:
         return Launcher(lambda chosen: explore(chosen, *values, **parameters))
-    data = storage.load(data) if storage.is_saved(data) else data
-    name = _REOPENERS.get(type(data).__name__)
+    name = _REOPENERS.get(storage.saved_class(data) or type(data).__name__)
     explorer = CDSExplorer if name is None else getattr(import_module("cdswidgets"), name)
     return explorer(data, *values, **parameters)
 

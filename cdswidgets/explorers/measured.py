@@ -29,7 +29,7 @@ class MeasuredExplorer(Explorer):
         self._source_code = "data"
         if saved is not None:
             saved = saved._of_sample() if hasattr(saved, "_of_sample") else saved
-            data, self._source_code = saved.data, "data.data"
+            data, self._source_code = saved.data, self._saved_code + ".data"
         elif isinstance(groups, str | int):
             self._source_code = code.call("cw.as_dissimilarity", "data", groups=groups)
         self._whole = self._given = as_dissimilarity(data, groups)

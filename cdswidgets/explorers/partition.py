@@ -85,7 +85,9 @@ class PartitionExplorer(MeasuredExplorer):
         return f"cost {_cost(moment.shot):.6g}"
 
     def _code(self, result: PartitionResult) -> str:
-        return code.script(code.call(f"cw.{result.method}", self._data_code(), **result.parameters))
+        return code.script(
+            "result = " + code.call(f"cw.{result.method}", self._data_code(), **result.parameters)
+        )
 
 
 def _cost(shot: Any) -> float:

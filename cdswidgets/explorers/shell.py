@@ -47,6 +47,7 @@ class Explorer(ui.VBox):
 
     def __init__(self, data: Any, *values: Any, groups: Any = None, **settings: Any) -> None:
         settings = self._named(values, settings)
+        self._saved_code = "cw.load(data)" if storage.is_saved(data) else "data"
         data = storage.load(data) if storage.is_saved(data) else data
         saved = data if isinstance(data, Result) else None
         if saved is not None and not isinstance(saved, self._result_type):
@@ -157,10 +158,15 @@ class Explorer(ui.VBox):
         return {name: result.parameters[name] for name in self._parameters() if name in result.parameters}
 
     def _code(self, result: Any) -> str:
-        return code.script(code.call(f"cw.{self._function}", self._data_code(), **result.parameters))
+        return code.script(
+            "result = " + code.call(f"cw.{self._function}", self._data_code(), **result.parameters)
+        )
 
     def _data_code(self) -> str:
         return "data"
+
+    def _more_notes(self) -> Sequence[str]:
+        return ()
 
     def _csv(self, result: Any) -> str:
         return result.to_csv()
@@ -296,7 +302,7 @@ class Explorer(ui.VBox):
 
     def _report(self) -> None:
         moment = self._moment
-        notes = [*self._notes, *getattr(self.result, "notes", ())]
+        notes = [*self._notes, *getattr(self.result, "notes", ()), *self._more_notes()]
         summary = "" if moment is None else self._summary(moment)
         self._chrome.name.show(self._title())
         self._chrome.show_state(summary, moment is not None and moment.final, len(self.selection), notes)
@@ -310,8 +316,11 @@ class Explorer(ui.VBox):
         labels, run = self._labels_of(moment.shot), moment.run
         if labels is None:
             return []
-        points = getattr(moment.shot, "cluster_points", None)
-        n_clusters = labels.max() + 1 if points is None else len(points)
+        n_clusters = labels.max() + 1
+        if (points := getattr(moment.shot, "cluster_points", None)) is not None:
+            n_clusters = len(points)
+        elif (memberships := getattr(moment.shot, "memberships", None)) is not None:
+            n_clusters = memberships.shape[1]
         return self._colors.of(
             labels, n_clusters, run, None if run.result is None else self._labels_of(run.result)
         )

@@ -74,7 +74,7 @@ class VATExplorer(MeasuredExplorer):
 
     def _code(self, result: CLODDResult) -> str:
         image = code.call("cw.vat", self._data_code(), improved=result.vat.parameters["improved"])
-        return code.script(code.call("cw.clodd", image, **result.parameters))
+        return code.script("result = " + code.call("cw.clodd", image, **result.parameters))
 
     def _describe_count(self, count: float) -> str:
         score = None if self.result is None else self.result.scores.get(round(count))

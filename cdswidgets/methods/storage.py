@@ -55,14 +55,23 @@ def write(thing: Any, file: IO[bytes]) -> None:
 def load(path: str | os.PathLike[str]) -> Any:
     """Read a result, or an `ActiveClustering`, from the file that its `save` wrote."""
     try:
-        with zipfile.ZipFile(path) as archive:
+        with _opened(path) as archive:
             return _read(archive, path)
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(f"Cannot open {path}: {error.strerror}.") from error
     except _NewerFile:
         raise
-    except (zipfile.BadZipFile, zlib.error, *_DAMAGE) as error:
+    except _DAMAGE as error:
         raise InputError(f"{path} is damaged, or was not saved by cdswidgets ({error}).") from error
+
+
+def saved_class(path: Any) -> str | None:
+    """The name of the class in a saved file, without reading its arrays. None for anything else."""
+    try:
+        with _opened(os.fspath(path)) as archive:
+            return str(json.loads(archive.read(_DOCUMENT))["content"]["object"][0])
+    except _DAMAGE:
+        return None
 
 
 def is_saved(path: Any) -> bool:
@@ -70,9 +79,9 @@ def is_saved(path: Any) -> bool:
     if not isinstance(path, str | os.PathLike):
         return False
     try:
-        with zipfile.ZipFile(path) as archive:
+        with _opened(path) as archive:
             return _DOCUMENT in archive.namelist()
-    except (zipfile.BadZipFile, *_DAMAGE):
+    except _DAMAGE:
         return False
 
 
@@ -94,11 +103,31 @@ def write_atomically(path: str | os.PathLike[str], fill: Callable[[IO[bytes]], o
         draft.unlink(missing_ok=True)
 
 
-_DAMAGE = (OSError, EOFError, LookupError, ValueError, TypeError, AttributeError, RuntimeError)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    OSError,
+    EOFError,
+    LookupError,
+    ValueError,
+    TypeError,
+    AttributeError,
+    RuntimeError,
+    ArithmeticError,
+)
 
 
 class _NewerFile(InputError):
     pass
+
+
+def _opened(path: Any) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(os.path.expanduser(path) if isinstance(path, str | os.PathLike) else path)
+    # Each other kind of compression fails with an exception of its own.
+    if {member.compress_type for member in archive.infolist()} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+        archive.close()
+        raise ValueError("unknown compression")
+    return archive
 
 
 def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Any:
@@ -116,7 +145,10 @@ def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Any:
     for name in set(archive.namelist()) - {_DOCUMENT}:
         with archive.open(name) as member:
             codec.arrays[name] = np.lib.format.read_array(member, allow_pickle=False)
-    return codec.decode(document["content"])
+    thing = codec.decode(document["content"])
+    if type(thing).__name__ not in _CLASSES:
+        raise ValueError("it holds no result")
+    return thing
 
 
 def _take_apart(thing: Any) -> tuple[str, dict[str, Any]] | None:

@@ -81,7 +81,7 @@ class Chart(View):
         margin = {"top": 14, "bottom": 36 if x_label else 20, "left": 62 if y_label else 48, "right": 8}
         super().__init__(title, "cw-chart", *classes, *["cw-clickable"] * bool(on_point), fig_margin=margin)
         self.x = Axis(x_label, whole=whole_x, label_offset="30px")
-        self.y = Axis(y_label, log=log_y, orientation="vertical", label_offset="48px")
+        self.y = Axis(y_label, log=log_y, side="left", label_offset="48px")
         self.describe: Callable[[float], str] = lambda x: ""
         self._on_point = on_point
         self._rules = self._lines(1, [FAINT], line_style="dotted")

@@ -17,7 +17,7 @@ class DendrogramView(OrderedView):
     def __init__(self, on_cut: Callable[[float], None]) -> None:
         margin = {"top": 6, "bottom": 8, "left": 48, "right": 4}
         super().__init__("Dendrogram: drag the cut", "cw-dendrogram", "cw-level", fig_margin=margin)
-        self.y = Axis(orientation="vertical")
+        self.y = Axis(side="left")
         self._on_cut = on_cut
         self._branches, self._ticks = self._lines(1.6), self._lines(6, [INK])
         self._cut = self._lines(2, [INK], line_style="dashed")

@@ -16,7 +16,7 @@ class SilhouetteView(OrderedView):
     def __init__(self, *classes: str) -> None:
         margin = {"top": 6, "bottom": 18, "left": 40, "right": 4}
         super().__init__("Silhouettes", "cw-silhouettes", "cw-range", *classes, fig_margin=margin)
-        self.y = Axis(orientation="vertical")
+        self.y = Axis(side="left")
         self._raster = Raster(self)
         self._numbers = self._label(11, align="middle", y_offset=10, apply_clip=False)
         self._pixels, self._shown = np.zeros((1, 1, 4), np.uint8), np.empty(0, np.int64)

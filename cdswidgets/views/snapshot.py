@@ -39,7 +39,7 @@ def _draw(axes: Any, view: View) -> None:
     axes.set_aspect("equal" if figure.min_aspect_ratio == figure.max_aspect_ratio else "auto")
     axes.set_title(view.title, fontsize=9, loc="left", parse_math=False, pad=13 if figure.axes else 6)
     for axis in figure.axes:
-        target = axes.yaxis if axis.orientation == "vertical" else axes.xaxis
+        target = axes.yaxis if axis.side == "left" else axes.xaxis
         if axis.visible:
             warp = np.log if isinstance(axis.scale, bq.LogScale) else np.asarray
             places = np.interp(warp(axis.tick_values), warp([axis.scale.min, axis.scale.max]), [0, 1])

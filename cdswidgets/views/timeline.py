@@ -12,26 +12,34 @@ SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 
 
 class Scrubber:
-    """A slider over the frames, moved both by the user and by the player."""
+    """A slider over the frames, moved both by the user and by the player.
+
+    Its range never changes: a browser would clamp the value to the old range and send that back as a seek.
+    """
+
+    _END = 1000
 
     def __init__(self, on_seek: Callable[[int], None], tooltip: str, *classes: str, label: str = "") -> None:
         self.widget = ui.IntSlider(
-            max=1, readout=False, description=label, tooltip=tooltip, _dom_classes=classes
+            max=self._END, readout=False, description=label, tooltip=tooltip, _dom_classes=classes
         )
-        self._on_seek, self._painter = on_seek, 0
+        self._on_seek, self._last, self._painter = on_seek, 0, 0
         self.widget.observe(self._moved, "value")
 
     def show(self, position: int, length: int) -> None:
-        self._painter = threading.get_ident()
-        try:
-            with self.widget.hold_sync():
-                self.widget.max, self.widget.value = max(1, length - 1), position
-        finally:
+        self._last = max(0, length - 1)
+        # A handle that is at the right frame already may be in the user's hand.
+        if self._position() != position or not self._last:
+            self._painter = threading.get_ident()
+            self.widget.value = round(self._END * position / self._last) if self._last else self._END
             self._painter = 0
 
-    def _moved(self, change: Any) -> None:
+    def _position(self) -> int:
+        return round(self.widget.value / self._END * self._last)
+
+    def _moved(self, _: Any) -> None:
         if self._painter != threading.get_ident():
-            self._on_seek(change.new)
+            self._on_seek(self._position())
 
 
 class Timeline:

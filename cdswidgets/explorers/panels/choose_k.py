@@ -17,10 +17,10 @@ from .tabs import Paintings, Panel
 _CHARTS = [
     ("Unexplained (%)", [("relative_stress", "", color(0))]),
     (
-        "Its parts (%)",
+        "Parts (%)",
         [
             ("lack_of_homogeneity", "homogeneity", color(0)),
-            ("lack_of_spatial_fit", "spatial fit", color(1)),
+            ("lack_of_spatial_fit", "fit", color(1)),
             ("error", "error", color(2)),
         ],
     ),

@@ -1,0 +1,356 @@
+"""The main explorer, without a browser."""
+
+import gc
+import threading
+import weakref
+from collections import Counter
+
+import ipywidgets
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.distance import pdist
+from screen import dots, find, gesture, open_tab, settle, text
+from support import shared, shared_table
+
+import cdswidgets as cw
+from cdswidgets.methods.cds import fuzzy
+from cdswidgets.methods.cds import kernels as cds_kernels
+from cdswidgets.methods.clodd import kernels as clodd_kernels
+from cdswidgets.methods.vat import kernels as vat_kernels
+from cdswidgets.views.map import WIDTH
+
+IRIS = cw.datasets.iris()
+
+
+@pytest.fixture
+def iris(opened):
+    explorer = opened(cw.explore(IRIS, 5))
+    settle(explorer)
+    return explorer
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """Counts of the calls that stand for each kind of work."""
+    counts = Counter()
+
+    def count(owner, name, label):
+        original = getattr(owner, name)
+
+        def counted(*arguments, **options):
+            counts[label] += 1
+            return original(*arguments, **options)
+
+        monkeypatch.setattr(owner, name, counted)
+
+    cw.clodd(IRIS), cw.cds(IRIS, 3)  # Kernels must be compiled before they are wrapped.
+    count(cds_kernels, "within_squares", "cds")
+    count(fuzzy, "Fuzzy", "q steps")
+    count(vat_kernels, "prim", "vat")
+    count(clodd_kernels, "add_prefixes", "sums")
+    return counts
+
+
+def reproduced(explorer, data):
+    scope = {"data": data}
+    exec(explorer.to_code(), scope)
+    return scope["result"]
+
+
+def assert_same(first, second):
+    for name in ("labels", "memberships", "cluster_points", "object_points", "stress"):
+        np.testing.assert_array_equal(getattr(first, name), getattr(second, name))
+
+
+def test_it_starts_from_clodds_count_and_at_least_three(opened):
+    assert len(opened(cw.explore(cw.datasets.five_gaussians())).wait().cluster_points) == 5
+    explorer = opened(cw.explore(cw.datasets.eurodist()))
+    assert_same(explorer.wait(), cw.cds(cw.datasets.eurodist(), 3))
+    assert (len(explorer.clodd.sizes), explorer.n_clusters) == (2, 3)
+    find(explorer, "cw-use").click()
+    assert len(explorer.wait().cluster_points) == 2
+
+
+def test_alpha_and_gamma_rerun_neither_cds_nor_vat(iris, calls):
+    before = iris.result
+    iris.alpha, iris.gamma = 0.9, 0.2
+    assert iris.wait() is before
+    assert not calls
+    assert iris.clodd.score == cw.clodd(IRIS, alpha=0.9, gamma=0.2).score
+
+
+def test_k_and_p_start_from_the_current_solution(iris, calls):
+    for name, value in (("n_clusters", 6), ("n_dims", 3)):
+        before = iris.result
+        setattr(iris, name, value)
+        assert_same(iris.wait(), cw.cds(IRIS, iris.n_clusters, iris.n_dims, init=before))
+    assert calls.keys() == {"cds"}
+
+
+def test_a_changed_schedule_resumes_from_the_shared_steps(iris, calls):
+    iris.q_end = 1.2  # 3, 2, 1.5 and 1.25 are shared
+    result = iris.wait()
+    assert calls["q steps"] == 1
+    assert_same(result, cw.cds(IRIS, 5, q_end=1.2))
+    assert result.memberships.max(axis=1).min() < 0.9
+
+
+def test_the_ends_of_the_schedule_push_each_other(iris):
+    iris.q_end = 1.5
+    iris.q_start = 1.25
+    assert iris.wait().parameters["q_end"] == iris.q_end == 1.25
+
+
+def test_earlier_values_give_the_stored_result_and_refit_is_cold(iris, calls):
+    first = iris.result
+    iris.n_clusters = 9
+    iris.wait()
+    calls.clear()
+    iris.n_clusters = 5
+    assert iris.wait() is first
+    assert not calls
+    iris.n_clusters = 9
+    find(iris, "cw-refit").click()
+    assert_same(iris.wait(), cw.cds(IRIS, 9))
+
+
+def test_200_rapid_changes_end_on_the_last(iris):
+    random = np.random.default_rng(0)
+    for k, p, alpha in zip(
+        random.integers(2, 26, 200), random.integers(1, 4, 200), random.random(200), strict=True
+    ):
+        iris.n_clusters, iris.n_dims, iris.alpha = k, p, alpha
+    result = iris.wait()
+    assert result.cluster_points.shape == (k, p)
+    assert iris.clodd.parameters["alpha"] == alpha
+    assert f"done: K = {k} " in text(iris, "cw-status")
+    assert len(iris._map.view._clusters.x) == k
+    assert result.stress < 1.05 * cw.cds(IRIS, k, p).stress
+
+
+def test_the_stores_are_bounded(opened):
+    explorer = opened(cw.explore(cw.datasets.vegetation(), 3, effort=0))
+    for explorer.seed in range(60):
+        explorer.wait()
+    assert len(explorer._live.store) == 32
+    assert len(explorer._derived["checkpoints"]) == 128
+
+
+def test_close_leaves_no_thread_no_model_and_no_reference():
+    models, threads = set(ipywidgets.widgets.widget._instances), set(threading.enumerate())
+    explorer = cw.explore(cw.datasets.eurodist())
+    for title in find(explorer, "cw-tabs").titles:
+        open_tab(explorer, title)
+    explorer.n_clusters = 12
+    explorer.close()
+    explorer.close()
+    assert set(ipywidgets.widgets.widget._instances) <= models
+    assert not [thread for thread in set(threading.enumerate()) - threads if "cdswidgets" in thread.name]
+    reference = weakref.ref(explorer)
+    del explorer
+    gc.collect()
+    assert reference() is None
+
+
+def test_the_map_has_one_scale_and_does_not_jump(iris):
+    view = iris._map.view
+    before = view._at.copy()
+    np.testing.assert_allclose(pdist(before), view.camera.zoom * pdist(iris.result.object_points), atol=1e-9)
+    iris.seed = 1  # a cold fit, which lands in any orientation
+    settle(iris)
+    assert np.abs(view._at - before).max() < 0.1
+
+
+def test_clusters_keep_their_colours(iris):
+    def colors():
+        settle(iris)
+        scene = iris._map.view._scene
+        return np.array(scene.colors)[scene.codes]
+
+    before = colors()
+    for iris.seed in range(1, 4):
+        assert (colors() == before).mean() > 0.9
+    iris.n_clusters = 6
+    assert (colors() == before).mean() > 0.6
+    assert len(set(colors())) == 6
+
+
+def test_one_dimension_is_a_strip_and_three_offer_axes(iris):
+    iris.n_dims = 1
+    settle(iris)
+    assert np.ptp(iris._map.view._at[:, 1]) == 0
+    iris.n_dims = 3
+    settle(iris)
+    find(iris, "cw-axis-y").value = 2
+    settle(iris)
+    third = np.linalg.svd(iris.result.object_points, full_matrices=False)[0][:, 2]
+    assert abs(np.corrcoef(iris._map.view._at[:, 1], third)[0, 1]) > 0.999
+
+
+def test_steps_alternate_between_allocation_and_scaling(iris):
+    iris._receive({"type": "command", "command": "first"})
+    captions = []
+    for _ in range(4):
+        captions.append(text(iris, "cw-caption"))
+        iris._receive({"type": "command", "command": "forward"})
+    assert [caption.endswith("changed cluster") for caption in captions] == [True, False, True, False]
+    assert captions[1].endswith("q = 3: the cluster points moved")
+    assert "replay" in text(iris, "cw-status")
+    assert "memberships" in iris._describe(0)
+
+
+def test_selection_is_linked_both_ways(iris):
+    view, order = iris._map.view, iris.clodd.order
+    iris.selection = np.array([7, 3, 3])
+    settle(iris)
+    assert iris.selection == [3, 7]
+    np.testing.assert_allclose(
+        sorted(dot[:2] for dot in dots(view._lit)), sorted(map(tuple, view._at[[3, 7]])), atol=1e-6
+    )
+    gesture(iris, view, "click", view._clusters_at[2] / (WIDTH, 1))
+    assert iris.selection == np.flatnonzero(iris.result.labels == 2).tolist()
+    gesture(iris, iris._memberships, "stroke", (0, 0.5), (0.199, 0.5))
+    assert iris.selection == sorted(order[:30])
+    gesture(iris, iris._blocks.view, "stroke", (0.5, 0.199), (0.5, 0), extend=True)
+    assert iris.selection == sorted([*order[:30], *order[120:]])
+    gesture(iris, view, "stroke", (0, 0), (0.5, 0), (0.5, 1), (0, 1))
+    assert iris.selection == np.flatnonzero(view._at[:, 0] < WIDTH / 2).tolist()
+    find(iris, "cw-find").value = "14"
+    assert iris.selection == [i for i, name in enumerate(IRIS.names) if "14" in name]
+    with pytest.raises(cw.InputError, match="from 0 to 149"):
+        iris.selection = [150]
+
+
+@pytest.mark.parametrize(
+    ("by", "legend"), [("group", "setosa"), ("block", "block 0"), ("misfit", "fits worst")]
+)
+def test_colouring(iris, by, legend):
+    iris.color_by = by
+    assert legend in text(iris)
+    assert len({color for _, _, color in dots(iris._map.view._dots)}) >= 3
+
+
+def test_to_code_is_exact_after_warm_starts_drags_and_clodd(iris):
+    iris.n_clusters = 8
+    assert_same(reproduced(iris, IRIS), iris.result)
+    settle(iris)
+    view, before = iris._map.view, iris.result
+    gesture(iris, view, "drag", view._clusters_at[0] / (WIDTH, 1), (0.5, 0.9))
+    start = iris.wait().parameters["init"][1]
+    assert (np.abs(start - before.cluster_points).sum(axis=1) > 0).tolist() == [True] + [False] * 7
+    assert_same(reproduced(iris, IRIS), iris.result)
+    find(iris, "cw-from-clodd").click()
+    np.testing.assert_array_equal(iris.wait().parameters["init"][0], iris.clodd.labels)
+    assert_same(reproduced(iris, IRIS), iris.result)
+
+
+def test_measure_controls_and_code_with_an_awkward_column_name(opened):
+    column = "x'); raise SystemExit('\n"
+    table = IRIS.features.assign(**{column: IRIS.groups})
+    explorer = opened(cw.explore(table, 3, groups=column, scale="sd"))
+    find(explorer, "cw-metric").value = "manhattan"
+    explorer.transform = "log"
+    wanted = cw.Dissimilarity.from_features(IRIS.features, "manhattan", transform="log", scale="sd")
+    np.testing.assert_array_equal(explorer.wait().data.matrix, wanted.matrix)
+    np.testing.assert_array_equal(explorer.clodd.order, cw.vat(wanted).order)
+    assert_same(reproduced(explorer, table), explorer.result)
+    assert "Manhattan" in text(explorer, "cw-name")
+    assert "sepal_length" in text(explorer, "cw-columns")
+
+
+def test_an_error_shows_in_the_widget_and_the_last_result_stays(opened):
+    explorer = opened(cw.explore(cw.datasets.votes(), 3))
+    good = explorer.wait()
+    find(explorer, "cw-transform").value = "log"
+    with pytest.raises(cw.InputError):
+        explorer.wait()
+    assert "log" in text(explorer, "cw-error")
+    assert explorer.result is good
+    explorer.transform = None
+    assert text(explorer, "cw-error") == ""
+
+
+def test_bad_arguments_are_refused_at_once(iris):
+    with pytest.raises(TypeError, match="Did you mean 'n_clusters'"):
+        cw.explore(IRIS, n_cluster=3)
+    with pytest.raises(cw.InputError, match="from 1 to 150"):
+        cw.explore(IRIS, 151)
+    with pytest.raises(cw.InputError, match="alpha"):
+        iris.alpha = 2
+    with pytest.raises(cw.InputError, match="features"):
+        cw.explore(cw.datasets.eurodist(), metric="cosine")
+
+
+def test_traits_can_be_linked_and_observed(iris):
+    slider, seen = ipywidgets.IntSlider(5), []
+    ipywidgets.link((slider, "value"), (iris, "n_clusters"))
+    iris.observe(lambda change: seen.append(iris.wait()), "result")
+    slider.value = 40
+    result = iris.wait()
+    assert seen == [result]
+    assert find(iris, "cw-n_clusters").value == len(seen[0].cluster_points) == 40
+
+
+def test_hidden_tabs_cost_nothing_and_a_click_sets_k(opened):
+    explorer = opened(cw.explore(cw.datasets.three_clouds(), 6))
+    settle(explorer)
+    assert [panel.title for panel in explorer._tabs.panels if panel.built] == ["Dispersion"]
+    open_tab(explorer, "Choose K")
+    assert "K = 3 " in text(explorer, "cw-reason")
+    chart = explorer._tabs.panels[1]._charts[2]
+    gesture(explorer, chart, "click", (chart.x.to_unit(4.2), 0.5))
+    assert explorer.n_clusters == 4
+
+
+def test_a_saved_result_reopens_without_a_fit(iris, calls, opened, tmp_path):
+    iris.n_clusters, iris.q_end = 7, 1.1
+    iris.wait().save(tmp_path / "fit.cdsw")
+    calls.clear()
+    again = opened(cw.explore(tmp_path / "fit.cdsw"))
+    assert_same(again.wait(), iris.result)
+    assert (again.n_clusters, again.q_end) == (7, 1.1)
+    assert "done: K = 7" in text(again, "cw-status")
+    assert not calls["cds"]
+    assert_same(reproduced(again, tmp_path / "fit.cdsw"), iris.result)
+
+
+def test_the_citation_table_runs_with_its_missing_pairs(opened):
+    data = cw.read(shared("data/journal_citations_47.csv"), "counts")
+    explorer = opened(cw.explore(data, 8))
+    for title in find(explorer, "cw-tabs").titles:
+        open_tab(explorer, title)
+    assert explorer.wait().dispersion().loc["Total", "df"] == 47 * 46 // 2 - 210
+    assert "210 missing pairs by shortest paths" in text(explorer)
+    assert text(explorer, "cw-error") == ""
+
+
+def test_a_table_too_large_for_a_matrix_opens_on_a_sample(opened):
+    random = np.random.default_rng(0)
+    table = random.normal(size=(30_000, 3)) + 9 * np.eye(3)[random.integers(3, size=30_000)]
+    explorer = opened(cw.explore(table))
+    assert len(explorer.wait().labels) == 3000
+    assert "sample of 3,000 of the 30,000 rows" in text(explorer)
+    assert_same(reproduced(explorer, table), explorer.result)
+
+
+def test_with_no_data_it_offers_examples_and_an_upload(opened):
+    launcher = opened(cw.explore())
+    find(launcher, "cw-example-eurodist").click()
+    assert launcher.wait().names[0] == "Athens"
+
+    def upload(name, content):
+        file = {
+            "name": name,
+            "type": "",
+            "size": len(content),
+            "content": memoryview(content),
+            "last_modified": pd.Timestamp(0),
+        }
+        launcher._upload.value = [ipywidgets.widgets.widget_upload.Bunch(file)]
+
+    upload("dune.csv", shared_table("dune").to_csv(index=False).encode())
+    assert len(launcher.wait().labels) == 20
+    upload("bad.csv", b",a,b\na,0,-1\nb,-1,0\n")
+    assert "negative" in find(launcher, "cw-error").value
+    assert len(launcher.wait().labels) == 20
