@@ -1,0 +1,1 @@
+"""Measurements beside their peers. Run `python -m benchmarks` from the root of a clone."""

@@ -1,0 +1,16 @@
+"""Print the benchmarks as Markdown tables."""
+
+import argparse
+from importlib import import_module
+
+GROUPS = ("quality", "speed", "scale", "live", "classical", "categorical", "active")
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(GROUPS)}; all by default")
+groups = parser.parse_args().groups or GROUPS
+if unknown := set(groups) - set(GROUPS):
+    parser.error(f"no such group: {', '.join(sorted(unknown))}")
+for group in groups:
+    print(f"\n## {group}\n\n| Job | Measured | Target | Met |\n|---|---|---|---|")
+    for row in import_module(f"benchmarks.{group}").measure():
+        print(f"| {row.job} | {row.measured} | {row.target} | {'yes' if row.met else '**no**'} |", flush=True)

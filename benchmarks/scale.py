@@ -1,0 +1,60 @@
+"""Time and memory on large data, each in a process of its own. Memory is read from Linux's /proc."""
+
+from collections.abc import Iterator
+
+from .harness import Row, in_new_process
+
+_PRELUDE = """
+import time, numpy as np, cdswidgets as cw
+from benchmarks.harness import mixture
+def memory(name):
+    return next(int(line.split()[1]) * 1024 for line in open("/proc/self/status") if line.startswith(name))
+def shown(explorer):
+    explorer.wait(); explorer._live.chores.wait(); explorer._live.settle()
+"""
+_DENSE = """
+from scipy.spatial.distance import cdist
+table = mixture(10_000)
+matrix = cdist(table, table)
+start = time.perf_counter()
+explorer = cw.explore(matrix, 10)
+shown(explorer)
+seconds = time.perf_counter() - start
+explorer.n_clusters, explorer.alpha = 11, 0.7
+shown(explorer)
+print(seconds, memory("VmHWM") / matrix.nbytes)
+"""
+_MILLION = """
+table, times = mixture(1_000_000), []
+for job in (lambda: cw.cds(table, 10), lambda: cw.clodd(table), lambda: shown(cw.explore(table))):
+    start = time.perf_counter()
+    job()
+    times.append(time.perf_counter() - start)
+print(*times, memory("VmHWM") / 1e9)
+"""
+_SLIDERS = """
+import gc
+explorer, random, sizes = cw.explore(cw.datasets.iris()), np.random.default_rng(0), []
+for move in range(1, 1301):
+    name, value = [("n_clusters", random.integers(2, 13)), ("q_start", 1.5 + 2 * random.random()), ("alpha", random.random())][move % 3]
+    setattr(explorer, name, value)
+    shown(explorer)
+    if move in (300, 1300):
+        gc.collect()
+        sizes.append(memory("VmRSS") / 1e6)
+print(*sizes)
+"""
+
+
+def measure() -> Iterator[Row]:
+    seconds, ratio = in_new_process(_PRELUDE + _DENSE)
+    text = f"{seconds:.1f} s; the process peaks at {ratio:.2f}× the matrix, the caller's copy included"
+    yield Row("Explorer on a dense matrix, n = 10,000", text, "2.5×", ratio < 2.5)
+    cds, clodd, explorer, peak = in_new_process(_PRELUDE + _MILLION)
+    text = f"CDS {cds:.0f} s, sVAT and CLODD {clodd:.0f} s, explorer {explorer:.1f} s; peak {peak:.2f} GB"
+    yield Row("1,000,000 rows by 10 columns, K = 10", text, "60 s, 2 GB", cds + clodd < 60 and peak < 2)
+    before, after = in_new_process(_PRELUDE + _SLIDERS)
+    text = f"{before:.0f} MB, then {after:.0f} MB"
+    yield Row(
+        "Memory before and after 1,000 slider moves, stores full", text, "flat (3%)", after < 1.03 * before
+    )

@@ -1,0 +1,89 @@
+"""CDS, VAT and CLODD beside their peers."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from scipy.cluster.hierarchy import linkage
+from scipy.spatial.distance import pdist
+
+import cdswidgets as cw
+from cdswidgets.methods.cds.fuzzy import Fuzzy
+from cdswidgets.methods.cds.problem import problem_of
+from cdswidgets.methods.diagnostics import partition_stress
+
+from .harness import Row, best_time, mixture
+
+
+def measure() -> Iterator[Row]:
+    iris = cw.datasets.iris()
+    cw.cds(iris, 3)
+    seconds, _ = best_time(lambda: cw.cds(iris, 25))
+    yield Row("Default fit, iris, K = 25", f"{seconds:.2f} s", "1 s", seconds <= 1)
+    yield _fuzzy_iteration()
+    yield _vat()
+    yield _clodd()
+    yield _digits()
+
+
+def _digits() -> Row:
+    from sklearn.cluster import KMeans
+    from sklearn.datasets import load_digits
+    from sklearn.manifold import MDS
+
+    table = load_digits().data
+    ours, fit = best_time(lambda: cw.cds(table, 10))
+    scaling = MDS(n_init=1, init="random", random_state=0)
+    theirs, labels = best_time(
+        lambda: KMeans(10, random_state=0).fit_predict(scaling.fit_transform(table)), 1
+    )
+    excess = partition_stress(fit.data, labels) / fit.stress - 1
+    text = f"{theirs / ours:.0f}× ({ours:.2f} s against {theirs:.1f} s); their CDS stress is {excess:+.1%}"
+    return Row(
+        "Default fit, digits, K = 10, against scikit-learn's MDS then KMeans",
+        text,
+        "40×, lower stress",
+        theirs >= 40 * ours and excess > 0,
+    )
+
+
+def _fuzzy_iteration() -> Row:
+    random, problem = np.random.default_rng(0), problem_of(cw.Dissimilarity(pdist(mixture(2000))))
+    memberships = random.dirichlet(np.ones(10), 2000)
+    state = Fuzzy(problem, memberships, random.normal(size=(10, 2)), 1.25)
+    ours, _ = best_time(lambda: (state.allocate(), state.scale(), state.loss), 30)
+    product, _ = best_time(lambda: problem.delta @ memberships, 30)
+    text = f"{ours / product:.2f}× ({1000 * ours:.1f} ms against {1000 * product:.1f} ms)"
+    return Row(
+        "One fuzzy iteration, n = 2,000, K = 10, against one matrix product", text, "2×", ours <= 2 * product
+    )
+
+
+def _vat() -> Row:
+    condensed = pdist(mixture(5000))
+    ours, _ = best_time(partial(cw.vat, cw.Dissimilarity(condensed)))
+    theirs, _ = best_time(lambda: linkage(condensed, "single"))
+    text = f"{theirs / ours:.1f}× ({1000 * ours:.0f} ms against {1000 * theirs:.0f} ms)"
+    return Row("VAT order, n = 5,000, against SciPy's single linkage", text, "2×", theirs >= 2 * ours)
+
+
+def _clodd() -> Row:
+    ours, swarm, lower = [], [], 0
+    for data in (cw.datasets.five_gaussians(), mixture(1000)):
+        image = cw.vat(data)
+        for alpha in (0, 0.25, 0.5, 0.75, 1):
+            for gamma in (0.01, 0.05, 0.1, 0.2):
+                search = partial(cw.clodd, image, alpha=alpha, gamma=gamma)
+                (seconds, found), (theirs, rival) = (
+                    best_time(search),
+                    best_time(partial(search, optimizer="pso"), 2),
+                )
+                ours.append(seconds)
+                swarm.append(theirs)
+                lower += found.score < rival.score - 1e-12
+    text = (
+        f"{1000 * np.mean(ours):.0f} ms (at most {1000 * max(ours):.0f}) against the swarm's "
+        f"{1000 * np.mean(swarm):.0f} ms; a lower score in {lower} of {len(ours)} settings"
+    )
+    met = max(ours) < 0.03 and sum(ours) < sum(swarm) and not lower
+    return Row("CLODD after α or γ moves, n = 1,000, c up to 10", text, "30 ms, faster, never lower", met)
