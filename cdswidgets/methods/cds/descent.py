@@ -29,7 +29,9 @@ def alternate(problem: Problem, state: Hard) -> Iterator[str]:
 
 def polish(problem: Problem, state: Hard) -> None:
     """Scale until the cluster points are stationary to rounding error."""
-    kernels.scale(state.W, state.S, state.X, 50 + 2_000_000 // len(state.X) ** 2, 1e-11 * problem.tolerance)
+    # An axis that the data do not need dies out ever more slowly, and would use up any number of rounds.
+    rounds = min(3000, 50 + 2_000_000 // len(state.X) ** 2)
+    kernels.scale(state.W, state.S, state.X, rounds, 1e-11 * problem.tolerance)
 
 
 def descend(recorder: Recorder, state: Hard, stage: str = "hard") -> Steps[Hard]:
@@ -40,21 +42,34 @@ def descend(recorder: Recorder, state: Hard, stage: str = "hard") -> Steps[Hard]
 
 
 def search(recorder: Recorder, best: Hard, n_kicks: int, random: np.random.Generator) -> Steps[Hard]:
-    """Iterated local search: disturb the best solution, descend, and keep what is lower."""
-    problem = recorder.problem
-    if len(best.X) == 1 or n_kicks == 0:
+    """Iterated local search: disturb a solution, descend, and keep what is lower.
+
+    Kicks seldom lead out of a wide valley, so after many have failed in a row the search starts afresh.
+    """
+    problem, (n_clusters, n_dims) = recorder.problem, best.X.shape
+    if n_clusters == 1 or n_kicks == 0:
         return best
-    trial = Hard(*(array.copy() for array in best))
-    batch = max(1, min(40, 3_000_000 // (problem.n * len(best.X) ** 2)))
-    done = 0
+    current, trial = _copy(best), _copy(best)
+    batch = max(1, min(40, 3_000_000 // (problem.n * n_clusters**2)))
+    patience = problem.n * n_clusters // 4
+    done = last_gain = 0
     while done < n_kicks:
+        if done - last_gain >= patience:
+            current, last_gain = problem.state(*problem.random_start(n_clusters, n_dims, random)), done
         draws, noise = random.random((min(batch, n_kicks - done), 3)), random.random(2 * problem.n)
-        hit = kernels.kick(problem.wd, problem.w, problem.total, best, trial, draws, noise, problem.tolerance)
+        hit = kernels.kick(
+            problem.wd, problem.w, problem.total, current, trial, draws, noise, problem.tolerance
+        )
         done += len(draws) if hit < 0 else hit + 1
-        if hit < 0:
+        if hit >= 0:
+            current, trial, last_gain = trial, current, done
+        if problem.stress(current) >= problem.stress(best) * (1 - 1e-5) - problem.tolerance:
             yield None
             continue
-        best, trial = trial, best
-        moved = int(np.count_nonzero(best.labels != trial.labels))
+        moved, best = int(np.count_nonzero(current.labels != best.labels)), _copy(current)
         yield recorder.hard("search", best, f"search: kick {done} lowered the stress; {changed(moved)}")
     return (yield from descend(recorder, best, "search"))
+
+
+def _copy(state: Hard) -> Hard:
+    return Hard(*(array.copy() for array in state))

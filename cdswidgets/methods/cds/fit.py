@@ -12,7 +12,7 @@ from ..labels import harden, one_hot
 from ..steps import Callback, Steps, Stop, random_stream, run
 from . import dispersion, large, starts
 from .descent import alternate, descend, search
-from .frames import Recorder
+from .frames import CDSFrame, Recorder
 from .fuzzy import Checkpoints, fit_step, fuzzy_steps, schedule
 from .placement import implicit_points
 from .problem import problem_of
@@ -142,22 +142,21 @@ def _fit_large(data: Dissimilarity, plan: _Plan, start: _Init) -> Steps[CDSResul
     if start is not None:
         start = starts.parse_init((start[0][fitted], start[1]), size)
     fit = yield from _fit(data.subset(fitted), plan, start, {})
-    return (yield from large.allocate_all(data, fitted, replace(fit, parameters=asdict(plan))))
+    return (yield from large.allocate_all(data, fitted, fit))
 
 
 def _fit(data: Dissimilarity, plan: _Plan, init: _Init, checkpoints: Checkpoints) -> Steps[CDSResult]:
     recorder = Recorder(problem_of(data))
     if plan.strategy != "descent" and len(data) > sample_size(plan.n_clusters):
         recorder.sample = draw(recorder.whole, sample_size(plan.n_clusters), random_stream(plan.seed, 0))
-    notes = data.notes
     try:
         if plan.q_end > 1:
             yield from _end_fuzzy(recorder, data, plan, init, checkpoints)
         else:
             yield from _end_hard(recorder, data, plan, init, checkpoints)
     except Stop:
-        notes = (*notes, "The fit was stopped before it had converged.")
-    return _result(recorder, data, plan, notes)
+        return _result(recorder.best, data, plan, "The fit was stopped before it had converged.")
+    return _result(recorder.last, data, plan)
 
 
 def _start(
@@ -172,7 +171,7 @@ def _start(
         part = data.subset(sample.indices) if sample else data
         labels, points = yield from starts.mds_then_kmeans(part, *plan.shape, plan.seed)
     elif init is None:
-        labels, points = starts.random_start(problem, *plan.shape, random)
+        labels, points = problem.random_start(*plan.shape, random)
     else:
         points = starts.points_for(recorder.whole, init[0], plan.shape[1]) if init[1] is None else init[1]
         labels = sample.restrict(init[0], len(points)) if sample else init[0]
@@ -224,10 +223,10 @@ def _end_hard(
             yield recorder.hard("all objects", rival, "all objects: the solution before the search is better")
 
 
-def _result(recorder: Recorder, data: Dissimilarity, plan: _Plan, notes: tuple[str, ...]) -> CDSResult:
-    """The last frame, with its sums taken afresh and its map centred and turned to principal axes."""
-    frame, problem = recorder.last, recorder.whole
+def _result(frame: CDSFrame | None, data: Dissimilarity, plan: _Plan, *notes: str) -> CDSResult:
+    """A frame, with its sums taken afresh and its map centred and turned to principal axes."""
     assert frame is not None
+    problem = problem_of(data)
     points = frame.cluster_points - frame.cluster_points[frame.labels].mean(axis=0)
     state = problem.state(frame.labels, points @ principal_rotation(points[frame.labels]))
     memberships = frame.memberships
@@ -235,7 +234,7 @@ def _result(recorder: Recorder, data: Dissimilarity, plan: _Plan, notes: tuple[s
     objects = implicit_points(problem, state.X, memberships, state.B if frame.q == 1 else None)
     return CDSResult(
         data=data,
-        notes=notes,
+        notes=(*data.notes, *notes),
         labels=state.labels,
         cluster_points=with_dims(state.X, plan.n_dims),
         object_points=with_dims(objects, plan.n_dims),
@@ -243,4 +242,5 @@ def _result(recorder: Recorder, data: Dissimilarity, plan: _Plan, notes: tuple[s
         _ssq=ssq,
         _df=df,
         _fuzzy=None if frame.q == 1 else memberships,
+        _q=frame.q,
     )

@@ -92,6 +92,7 @@ class Recorder:
         self.whole = whole
         self.sample: Sample | None = None
         self.last: CDSFrame | None = None
+        self.best: CDSFrame | None = None  # the latest frame, unless a comparable hard one was lower
         self._numbers = count()
 
     @property
@@ -122,6 +123,9 @@ class Recorder:
         self.last = CDSFrame(
             number, stage, q, loss, caption, points.copy(), allocation, self.problem, self.sample, kept
         )
+        best = self.best
+        if best is None or max(q, best.q) > 1 or best._sample is not self.sample or loss <= best.loss:
+            self.best = self.last
         return self.last
 
 

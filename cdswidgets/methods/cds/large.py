@@ -77,7 +77,7 @@ def _allocate(
         if fit._fuzzy is None:
             labels, points = place(A, B, X)
         else:
-            memberships, points = block.place_fuzzy(fit._fuzzy, X, fit.parameters["q_end"])
+            memberships, points = block.place_fuzzy(fit._fuzzy, X, fit._q)
             labels = memberships.argmax(axis=1)
         squares = cluster_sums(block.squares, fit.labels, len(X))
         sums = np.stack([np.broadcast_to(A, B.shape), B, squares]) @ one_hot(labels, len(X))

@@ -38,6 +38,13 @@ class Problem:
         W = A @ indicator if self.weighted else np.outer(sizes, sizes) - np.diag(sizes)
         return Hard(labels, sizes, np.array(points, dtype=float, order="C"), A, B, W, B @ indicator)
 
+    def random_start(
+        self, n_clusters: int, n_dims: int, random: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """A random partition with no empty cluster, and random points on the scale of the data."""
+        labels = random.permutation(self.n) % n_clusters
+        return labels, random.normal(size=(n_clusters, n_dims)) * self.unit / np.sqrt(2 * n_dims)
+
     def stress(self, state: Hard) -> float:
         """Total stress, eq. (2)."""
         return max(0.0, self.total - kernels.explained(state.W, state.S, state.X))

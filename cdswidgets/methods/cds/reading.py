@@ -18,8 +18,8 @@ def read_dispersion(table: pd.DataFrame) -> list[str]:
         )
     elif error >= 2 * misfit:
         sentences.append(
-            f"The error among clusters is {error / misfit:,.1f} times the lack of spatial fit, so the map has "
-            "enough dimensions."
+            f"The error among clusters is {error / misfit:,.1f} times the lack of spatial fit, so the map "
+            "has enough dimensions."
         )
     else:
         sentences.append(

@@ -1,12 +1,16 @@
 """The result of CDS."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.spatial.distance import cdist
 
 from ...data import Dissimilarity
+from ...data.limits import row_blocks
+from ...data.newcomers import _as_rows
 from ..labels import one_hot
 from ..result import Placement, Result, point_columns
 from . import dispersion
@@ -30,6 +34,7 @@ class CDSResult(Result):
     _ssq: np.ndarray
     _df: np.ndarray
     _fuzzy: np.ndarray | None = None
+    _q: float = 1.0  # the exponent of those fuzzy memberships
     _fitted: np.ndarray | None = None  # the sampled objects, if the others were only allocated
 
     @property
@@ -55,10 +60,34 @@ class CDSResult(Result):
         `d_new` has a row of dissimilarities to the fitted objects for each new one (NaN is missing), or, if
         the data came from features, the new rows of features.
         """
-        fitted = self._fitted
-        rows = self.data._to_new(d_new) if fitted is None else self.data._to_new(d_new, fitted)
-        labels = self.labels if fitted is None else self.labels[fitted]
-        return Placement(*Outsiders(rows.T).place(labels, self.cluster_points))
+        labels, points = zip(*map(self._place, self._newcomers(d_new)), strict=True)
+        return Placement(np.concatenate(labels), np.concatenate(points))
+
+    def _accounted_for(self, d_new: Any) -> float:
+        """The share of Σ δ² between new and fitted objects that their cluster points account for."""
+        d, residual, total = cdist(self.cluster_points, self.cluster_points), 0.0, 0.0
+        for new in self._newcomers(d_new):
+            squares = (new.delta - d[np.ix_(self.labels[self._anchors], self._place(new)[0])]) ** 2
+            residual += float(squares.sum() if new.w is None else (new.w * squares).sum())
+            total += float(new.squares.sum())
+        return 1 - residual / total if total else 1.0
+
+    @property
+    def _anchors(self) -> np.ndarray | slice:
+        """The objects against which new ones are placed."""
+        return slice(None) if self._fitted is None else self._fitted
+
+    def _newcomers(self, d_new: Any) -> Iterator[Outsiders]:
+        """The new objects in blocks, so that a long table of features never becomes a matrix."""
+        table = _as_rows(d_new)
+        for rows in row_blocks(max(1, len(table)), len(self.labels[self._anchors])):
+            yield Outsiders(self.data._to_new(table.iloc[rows], self._fitted).T)
+
+    def _place(self, new: Outsiders) -> tuple[np.ndarray, np.ndarray]:
+        if self._fuzzy is None:
+            return new.place(self.labels[self._anchors], self.cluster_points)
+        memberships, points = new.place_fuzzy(self._fuzzy[self._anchors], self.cluster_points, self._q)
+        return memberships.argmax(axis=1), points
 
     def _of_sample(self) -> "CDSResult":
         """The part of this result that was fitted, without the rows that were only allocated."""

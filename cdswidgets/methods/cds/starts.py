@@ -1,4 +1,4 @@
-"""Starting solutions: random ones, the paper's two rivals to fuzzy steps, and earlier solutions."""
+"""Starting solutions: the paper's two rivals to fuzzy steps, and earlier solutions."""
 
 from typing import Any
 
@@ -16,12 +16,6 @@ from .placement import implicit_points
 from .problem import Problem
 
 Start = tuple[np.ndarray, np.ndarray]  # labels and cluster points
-
-
-def random_start(problem: Problem, n_clusters: int, n_dims: int, random: np.random.Generator) -> Start:
-    """A random partition with no empty cluster, and random points on the scale of the data."""
-    labels = random.permutation(problem.n) % n_clusters
-    return labels, random.normal(size=(n_clusters, n_dims)) * problem.unit / np.sqrt(2 * n_dims)
 
 
 def multistart(recorder: Recorder, n_clusters: int, n_dims: int, n_starts: int, seed: int) -> Steps[Start]:
@@ -43,7 +37,7 @@ def _random_descent(
 ) -> list[tuple[float, str, np.ndarray, np.ndarray]]:
     for array in (problem.w, problem.wd):  # They arrive writable in another process.
         array.setflags(write=False)
-    state = problem.state(*random_start(problem, n_clusters, n_dims, random_stream(seed, 3, number)))
+    state = problem.state(*problem.random_start(n_clusters, n_dims, random_stream(seed, 3, number)))
     return [
         (problem.stress(state), caption, state.labels.copy(), state.X.copy())
         for caption in alternate(problem, state)
