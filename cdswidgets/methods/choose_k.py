@@ -89,7 +89,7 @@ def _references(data: Dissimilarity, random: np.random.Generator) -> list[Dissim
 
     The idea is that of the gap statistic (Tibshirani, Walther & Hastie, 2001).
     """
-    matrix = shortest_path_fill(data.matrix) if np.isnan(data.matrix).any() else data.matrix
+    matrix = shortest_path_fill(data.matrix, data.weights) if data._has_missing else data.matrix
     spreads = classical_scaling(matrix**2, min(len(data) - 1, 100))[0].std(axis=0)
     clouds = random.random((_REFERENCES, len(data), len(spreads)))
     return [Dissimilarity(pdist(cloud * spreads)) for cloud in clouds]
@@ -137,7 +137,7 @@ def _suggest(table: pd.DataFrame, noise: pd.Series) -> tuple[int | None, str]:
     k = int(candidates.idxmax())
     row = table.loc[k]
     return k, (
-        f"K = {k} has a mean silhouette of {row['silhouette']:.2f}, where uniform data of the same spread has "
-        f"{row['reference_silhouette']:.2f}. No stable K gains more, and refits on 70% of the objects "
+        f"K = {k} has a mean silhouette of {row['silhouette']:.2f}, where uniform data of the same spread "
+        f"has {row['reference_silhouette']:.2f}. No stable K gains more, and refits on 70% of the objects "
         f"agree with it (adjusted Rand {row['stability']:.2f})."
     )

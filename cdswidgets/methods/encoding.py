@@ -1,6 +1,7 @@
 """Python values as JSON plus plain arrays, and back."""
 
 import datetime
+import decimal
 import math
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -25,6 +26,8 @@ class Codec:
         self._take_apart, self._put_together = take_apart, put_together
 
     def encode(self, value: Any) -> Any:
+        if isinstance(value, np.datetime64 | np.timedelta64):
+            value = pd.Index([value])[0]
         if isinstance(value, np.number | np.bool_ | np.str_):
             value = value.item()
         if value is None or isinstance(value, bool | int | str):
@@ -77,10 +80,19 @@ class Codec:
                 return "typed", (value.to_numpy(dtype=object), str(value.dtype))
             case pd.Interval():
                 return "interval", (value.left, value.right, value.closed)
-            case datetime.datetime() | np.datetime64() if not pd.isna(value):
-                return "time", (pd.Timestamp(value).isoformat(),)
+            case datetime.datetime() if not pd.isna(value):
+                zone = getattr(value.tzinfo, "key", getattr(value.tzinfo, "zone", None))
+                return "time", (value.isoformat(), zone)
             case datetime.date() if not pd.isna(value):
                 return "date", (value.isoformat(),)
+            case datetime.time():
+                return "clock", (value.isoformat(),)
+            case datetime.timedelta():
+                return "duration", (np.array([pd.Timedelta(value).to_timedelta64()]),)
+            case pd.Period():
+                return "period", (value.start_time, value.freqstr)
+            case decimal.Decimal():
+                return "decimal", (str(value),)
         if value is pd.NA or value is pd.NaT:
             return "missing", (value is pd.NaT,)
         if parts := self._take_apart(value):
@@ -122,8 +134,12 @@ _BUILDERS: dict[str, Callable[[list[Any]], Any]] = {
     "categorical": lambda p: pd.Categorical.from_codes(*p),
     "typed": _typed,
     "interval": lambda p: pd.Interval(*p),
-    "time": lambda p: pd.Timestamp(p[0]),
+    "time": lambda p: pd.Timestamp(p[0]).tz_convert(p[1]) if p[1] else pd.Timestamp(p[0]),
     "date": lambda p: datetime.date.fromisoformat(p[0]),
+    "clock": lambda p: datetime.time.fromisoformat(p[0]),
+    "duration": lambda p: pd.Timedelta(p[0][0]),
+    "period": lambda p: pd.Period(*p),
+    "decimal": lambda p: decimal.Decimal(p[0]),
     "missing": lambda p: pd.NaT if p[0] else pd.NA,
     "text": lambda p: p[0],
 }

@@ -39,16 +39,17 @@ def classical_scaling(squared: np.ndarray, n_dims: int) -> tuple[np.ndarray, np.
     return with_dims(vectors * np.sqrt(values.clip(0)), n_dims), values
 
 
-def shortest_path_fill(matrix: np.ndarray) -> np.ndarray:
-    """A copy in which each NaN is the length of the shortest path over observed pairs."""
-    missing = np.isnan(matrix)
+def shortest_path_fill(matrix: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+    """A copy in which each pair that is NaN or has no weight is the shortest path over the others."""
+    missing = np.isnan(matrix) if weights is None else weights == 0
+    np.fill_diagonal(missing, False)
     edges = np.where(missing, np.inf, matrix)
     filled = edges.copy()
     for i in np.flatnonzero(np.triu(missing).any(axis=1)):
         filled[i, missing[i]] = _shortest_paths(edges, int(i))[missing[i]]
     filled = np.minimum(filled, filled.T)
     # A sample of connected data can fall apart.
-    filled[np.isinf(filled)] = np.nanmax(matrix)
+    filled[np.isinf(filled)] = matrix.max(where=~missing, initial=0.0)
     return filled
 
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from ...data import Dissimilarity, as_dissimilarity
 from ...data.checks import choice
+from ...data.wording import counted
+from ..complete import unused_weights
 from ..geometry import shortest_path_fill
 from ..steps import Steps, in_parallel, random_stream, run
 from . import kernels
@@ -30,15 +32,15 @@ def vat_steps(data: Any, *, improved: bool = False, seed: int = 0) -> Steps[VATR
     """`vat` as a generator, with pauses and no frames."""
     data, random = as_dissimilarity(data), random_stream(seed)
     parameters = {"improved": choice("improved", improved, (False, True)), "seed": int(seed)}
-    notes = list(data.notes)
+    notes = [*data.notes, *unused_weights(data, "VAT")]
     sample = None if data._dense else (yield from _distinguished_sample(data, random))
     part = data if sample is None else data.subset(sample)
     matrix = part.matrix
     if part.weights is not None and part._has_missing:
-        unobserved = (part.weights == 0) & ~np.eye(len(part), dtype=bool)
-        matrix = shortest_path_fill(np.where(unobserved, np.nan, matrix))
+        matrix = shortest_path_fill(matrix, part.weights)
         matrix.setflags(write=False)
-        notes.append(f"VAT filled {unobserved.sum() // 2:,} missing pairs by shortest paths.")
+        n_missing = int(np.count_nonzero(part.weights == 0) - len(part)) // 2
+        notes.append(f"VAT filled {counted(n_missing, 'missing pair')} by shortest paths.")
     yield None
     bits, order, links = matrix.view(np.int64), np.empty(len(part), np.int64), np.empty(len(part))
     kernels.prim(bits, kernels.farthest(bits), order, links.view(np.int64))
