@@ -1,0 +1,157 @@
+"""Sampled searches, tables too large for a matrix, and fits on a Dask cluster."""
+
+import tracemalloc
+
+import joblib
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.distance import cdist
+
+import cdswidgets as cw
+from cdswidgets.data.rows import MeasuredRows
+from cdswidgets.methods.labels import adjusted_rand
+
+N = 30_000
+CENTRES = np.array([[0, 0, 0], [16, 0, 0], [0, 16, 0], [16, 16, 4]])
+
+
+def mixture(n, seed=0):
+    random = np.random.default_rng(seed)
+    groups = random.choice(4, n, p=[0.4, 0.3, 0.2, 0.1])
+    return random.normal(CENTRES[groups]), groups
+
+
+@pytest.fixture(scope="module")
+def large():
+    points, groups = mixture(N)
+    return cw.Dissimilarity.from_features(points, groups=groups)
+
+
+@pytest.fixture(scope="module")
+def fit(large):
+    return cw.cds(large, 4)
+
+
+def with_peak(call):
+    """The result and the most bytes in use, on two threads."""
+    tracemalloc.start()
+    try:
+        with joblib.parallel_config(n_jobs=2):
+            return call(), tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def test_cds_finds_the_clusters_and_estimates_its_stress(large, fit):
+    assert adjusted_rand(fit.labels, large.groups) == 1
+    assert "estimated" in fit.notes[-1]
+    points, Z = large.features.to_numpy(), fit.cluster_points[fit.labels]
+    i, j = np.random.default_rng(1).integers(N, size=(2, 500_000))
+    delta, d = (np.linalg.norm(x[i] - x[j], axis=1) for x in (points, Z))
+    table, n_pairs = fit.dispersion(), N * (N - 1) // 2
+    assert fit.stress == pytest.approx(((delta - d) ** 2).mean() * n_pairs, rel=0.03)
+    assert table.loc["Total", "ssq"] == pytest.approx((delta**2).mean() * n_pairs, rel=0.03)
+    assert table.loc["Total", "df"] == n_pairs
+    assert len(fit.to_frame()) == N
+
+
+def test_nothing_near_the_size_of_a_matrix_is_built(large, fit):
+    # The matrix would take 7,200 MB.
+    assert with_peak(lambda: cw.cds(large, 3, init=fit))[1] < 200e6
+    assert with_peak(lambda: cw.vat(large))[1] < 200e6
+    placed, peak = with_peak(lambda: fit.predict(large.features))
+    assert peak < 200e6
+    assert np.array_equal(placed.labels, fit.labels)
+    np.testing.assert_allclose(placed.points, fit.object_points, atol=1e-8)
+
+
+def test_an_error_in_a_long_table_names_the_right_row(fit):
+    rows = np.zeros((5000, 3))
+    rows[4321] = np.nan
+    with pytest.raises(cw.InputError, match="4321"):
+        fit.predict(rows)
+
+
+def test_svat_and_clodd(large):
+    image = cw.vat(large)
+    points = large.features.to_numpy()[image.order]
+    np.testing.assert_allclose(image.matrix, cdist(points, points))
+    assert len(set(image.order)) == len(image.order) == image.to_frame()["position"].count() < 1100
+    shares = np.bincount(large.groups[image.order]) / len(image.order)
+    assert shares == pytest.approx([0.4, 0.3, 0.2, 0.1], abs=0.02)
+    result = cw.clodd(image)
+    assert adjusted_rand(result.labels, large.groups) == 1
+    assert "sample" in result.notes[-1]
+
+
+def test_a_table_that_could_have_a_matrix_builds_none(monkeypatch):
+    points, groups = mixture(10_001)
+    table = pd.DataFrame(points).assign(kind=np.array(list("abcd"))[groups])
+    table.loc[::50, 0] = np.nan
+    build = MeasuredRows.matrix.__get__
+
+    def only_small(rows):
+        assert len(rows.values) <= 2000
+        return build(rows)
+
+    monkeypatch.setattr(MeasuredRows, "matrix", property(only_small))
+    fuzzy = cw.cds(table, 4, q_end=1.3)
+    np.testing.assert_allclose(fuzzy.memberships.sum(axis=1), 1)
+    assert adjusted_rand(fuzzy.labels, groups) == 1
+    assert adjusted_rand(cw.clodd(table).labels, groups) == 1
+
+
+def test_a_stopped_fit_still_allocates_every_row(large):
+    result = cw.cds(large, 4, callback=lambda frame: frame.iteration == 5)
+    assert np.isfinite(result.object_points).all()
+    assert result.labels.shape == (N,)
+    assert "stopped" in result.notes[-2]
+
+
+def test_large_results_are_saved_and_drawn(fit, tmp_path):
+    fit.save(tmp_path / "fit")
+    new = mixture(50, 1)[0]
+    assert np.array_equal(cw.load(tmp_path / "fit").predict(new).points, fit.predict(new).points)
+    assert fit.plot().axes[0].collections
+
+
+def test_a_sampled_search_is_as_good_as_a_full_one(monkeypatch):
+    data = cw.Dissimilarity.from_features(np.random.default_rng(2).gamma(2, size=(1200, 5)))
+    sampled = cw.cds(data, 6)
+    monkeypatch.setattr("cdswidgets.methods.cds.fit.sample_size", lambda n_clusters: 10_000)
+    frames = []
+    full = cw.cds(data, 6, callback=frames.append)
+    assert not any("sample" in frame.stage for frame in frames)
+    assert sampled.stress <= 1.01 * full.stress
+
+
+def test_a_few_remote_objects_get_their_cluster():
+    points = mixture(1500)[0]
+    points[[3, 700]] += 1000
+    labels = cw.cds(points, 5).labels
+    assert np.flatnonzero(labels == labels[3]).tolist() == [3, 700]
+
+
+def test_a_dask_cluster_gives_identical_results():
+    from distributed import Client, LocalCluster, get_task_stream
+
+    data = cw.Dissimilarity.from_features(mixture(60)[0])
+
+    def both():
+        return cw.cds(data, 6, strategy="multistart"), cw.choose_k(data, [3, 4, 5])
+
+    fit, table = both()
+    local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 1, "threads_per_worker": 2}
+    with (
+        LocalCluster(**local, scheduler_kwargs={"dashboard": False}) as cluster,
+        Client(cluster),
+        joblib.parallel_config(backend="dask"),
+        get_task_stream() as tasks,
+    ):
+        far_fit, far_table = both()
+    assert all(any(name in str(t["key"]) for t in tasks.data) for name in ("_random_descent", "_evidence"))
+    for name in ("labels", "cluster_points", "object_points", "stress"):
+        assert np.array_equal(getattr(far_fit, name), getattr(fit, name))
+    assert far_table.equals(table)
+    assert far_table.attrs == table.attrs
