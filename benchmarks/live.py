@@ -12,7 +12,9 @@ from .harness import ROOT, Row
 # Notes the time of each input, and of each animation frame in which the map's objects have changed.
 _WATCH = """() => {
     Object.assign(window, {paints: [], inputs: [], counts: []});
-    for (const type of ["pointerdown", "pointerup"]) addEventListener(type, () => inputs.push(performance.now()), true);
+    for (const type of ["pointerdown", "pointerup"]) {
+        addEventListener(type, () => inputs.push(performance.now()), true);
+    }
     let last = "";
     const look = () => {
         const discs = [...document.querySelectorAll(".cw-map .object_grp:has(path)")];
@@ -36,6 +38,7 @@ display(e)
 e.wait()
 seconds = time.perf_counter() - start
 """
+_IMPORTS = "import cdswidgets as cw\nfrom benchmarks.harness import mixture\n"
 _DATA = {150: "cw.datasets.iris()", 5000: "mixture(5000)"}
 
 
@@ -60,7 +63,7 @@ def measure() -> Iterator[Row]:
         lab.page.evaluate(_WATCH)
         for n, latency, rate in ((150, 150, 12), (5000, 400, 8)):
             lab.open(
-                f"import cdswidgets as cw\nfrom benchmarks.harness import mixture\ne = cw.explore({_DATA[n]}, 10)\ne"
+                f"{_IMPORTS}e = cw.explore({_DATA[n]}, 10)\ne"
             )
             lab.settle()
             yield _latency(lab, n, latency)

@@ -36,8 +36,8 @@ _SLIDERS = """
 import gc
 explorer, random, sizes = cw.explore(cw.datasets.iris()), np.random.default_rng(0), []
 for move in range(1, 1301):
-    name, value = [("n_clusters", random.integers(2, 13)), ("q_start", 1.5 + 2 * random.random()), ("alpha", random.random())][move % 3]
-    setattr(explorer, name, value)
+    moves = {"n_clusters": random.integers(2, 13), "q_start": 1.5 + random.random(), "alpha": random.random()}
+    setattr(explorer, *list(moves.items())[move % 3])
     shown(explorer)
     if move in (300, 1300):
         gc.collect()

@@ -146,7 +146,8 @@ class Page:
         """What a figure draws, as text that changes when the drawing does."""
         return self.find(selector, number).first.evaluate(
             """figure => [...figure.querySelectorAll("path.line, image, .object_grp")]
-                .map(e => e.getAttribute("d") ?? e.getAttribute("href") ?? e.getAttribute("transform")).join()"""
+                .map(e => e.getAttribute("d") ?? e.getAttribute("href") ?? e.getAttribute("transform"))
+                .join()"""
         )
 
     def changes(self, selector, before, number=0):

@@ -16,9 +16,9 @@ from .wording import cell, counted, listed
 
 def to_new(new: Any, names: Names, source: MeasuredRows | None, columns: Any) -> np.ndarray:
     """One row per new object, from its features if `new` holds those, else from its dissimilarities."""
-    frame = _as_rows(new)
+    frame = as_rows(new)
     chosen = slice(None) if columns is None else np.asarray(columns)
-    if source is not None and (table := _feature_rows(frame, source, names)) is not None:
+    if source is not None and (table := feature_rows(frame, source, names)) is not None:
         values = source.measure.encode(table)
         _refuse_blank(values, table.index, "feature")
         return source.measure.between(values, source.values[chosen])
@@ -38,7 +38,7 @@ def to_new(new: Any, names: Names, source: MeasuredRows | None, columns: Any) ->
     return np.ascontiguousarray(block[:, chosen])
 
 
-def _as_rows(new: Any) -> pd.DataFrame:
+def as_rows(new: Any) -> pd.DataFrame:
     if isinstance(new, pd.Series):
         return new.to_frame().T.infer_objects()
     if isinstance(new, Mapping) and all(np.ndim(value) == 0 for value in new.values()):
@@ -47,7 +47,7 @@ def _as_rows(new: Any) -> pd.DataFrame:
     return as_frame(data[None] if data.ndim == 1 else data)
 
 
-def _feature_rows(frame: pd.DataFrame, source: MeasuredRows, names: Names) -> pd.DataFrame | None:
+def feature_rows(frame: pd.DataFrame, source: MeasuredRows, names: Names) -> pd.DataFrame | None:
     features, used = source.table.columns, [column.label for column in source.measure.columns]
     if isinstance(frame.columns, pd.RangeIndex):
         return frame.set_axis(features, axis=1) if frame.shape[1] == len(features) else None

@@ -121,7 +121,8 @@ class ReplayExplorer(ActiveExplorer, MeasuredExplorer):
     def _summary(self, moment: Moment) -> str:
         now = moment.frames[moment.position]
         active, random = (cost / (now.full_cost or 1.0) - 1 for cost in (now.active_cost, now.random_cost))
-        return f"{now.queries:,} pairs · active {active:+.1%} · random {random:+.1%}"
+        rival = "no clusters yet" if np.isnan(random) else f"{random:+.1%}"
+        return f"{now.queries:,} pairs · active {active:+.1%} · random {rival}"
 
     def _code(self, result: Any) -> str:
         pairs = np.argwhere(np.triu(~np.isnan(result.data.matrix), 1))

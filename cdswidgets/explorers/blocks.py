@@ -63,11 +63,7 @@ class Blocks:
         self.view.outline(blocks.sizes, colors)
         self._verdict.show(f"suggests {len(blocks.sizes)}, E = {blocks.score:.2f}")
         # The thresholds are the paper's.
-        strength = (
-            "strong"
-            if blocks.score > 0.6
-            else "faint, so the count is unreliable"
-            if blocks.score < 0.25
-            else "moderate"
-        )
-        self._hint.show(f"Dark squares are groups of similar objects. Their contrast is {strength}.")
+        verdict = "middling (0.25 to 0.6)"
+        if not 0.25 <= blocks.score <= 0.6:
+            verdict = "good (above 0.6)" if blocks.score > 0.6 else "too low to rely on (below 0.25)"
+        self._hint.show(f"Dark squares are groups of similar objects. E is {verdict}.")

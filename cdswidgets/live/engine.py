@@ -103,7 +103,7 @@ class Engine:
     def settle(self) -> None:
         """Cut any playing out short, and paint."""
         if self.player.following:
-            self.player.seek(float("inf"))
+            self.player.follow(self.player.run, 0.0)
         self.repaint()
         self.sender.flush()
 

@@ -36,7 +36,8 @@ def choose_k(
     the mean width, and `reference_silhouette` that of uniform data with the same spread. `stability` is the
     adjusted Rand agreement with refits on 70% of the objects, and `clodd` is CLODD's score.
 
-    `suggested` marks the stable K whose silhouette beats the reference by most, if any clearly does.
+    `suggested` marks the stable K whose silhouette gets farthest from the reference towards 1, if any
+    clearly beats the reference.
     `attrs` holds that `"suggestion"` (None without structure), the `"reason"`, and `"lack_of_fit_by_dims"`.
     A K that is not below the number of objects is left out, and more than 600 objects are sampled.
     """
@@ -128,7 +129,10 @@ def _lack_of_fit(data: Dissimilarity, k: int, n_dims: int, seed: int) -> float:
 def _suggest(table: pd.DataFrame, noise: pd.Series) -> tuple[int | None, str]:
     gain = table["silhouette"] - table["reference_silhouette"]
     clear = gain > 0.04 + 2.5 * np.sqrt((noise**2).mean())
-    candidates = gain[clear & (table["stability"] >= _STABLE)]
+    # As in the adjusted Rand index, a gain counts as a share of what chance leaves to be gained.
+    candidates = (gain / (1 - table["reference_silhouette"]).clip(1e-9))[
+        clear & (table["stability"] >= _STABLE)
+    ]
     if candidates.empty:
         why = "clearly better separated than in uniform data of the same spread"
         if clear.any():
@@ -138,6 +142,6 @@ def _suggest(table: pd.DataFrame, noise: pd.Series) -> tuple[int | None, str]:
     row = table.loc[k]
     return k, (
         f"K = {k} has a mean silhouette of {row['silhouette']:.2f}, where uniform data of the same spread "
-        f"has {row['reference_silhouette']:.2f}. No stable K gains more, and refits on 70% of the objects "
-        f"agree with it (adjusted Rand {row['stability']:.2f})."
+        f"has {row['reference_silhouette']:.2f}. No stable K closes more of the gap to 1, and refits on "
+        f"70% of the objects agree with it (adjusted Rand {row['stability']:.2f})."
     )

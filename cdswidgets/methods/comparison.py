@@ -54,9 +54,8 @@ def comparison_steps(
     from scipy.linalg import orthogonal_procrustes
 
     notes, complete = list(data.notes), data
-    if data._has_missing and data.weights is not None:
-        unobserved = (data.weights == 0) & ~np.eye(len(data), dtype=bool)
-        complete = Dissimilarity(shortest_path_fill(np.where(unobserved, np.nan, data.matrix)))
+    if data._has_missing:
+        complete = Dissimilarity(shortest_path_fill(data.matrix, data.weights))
         notes.append("For PAM, average linkage and CLODD, missing pairs were filled by shortest paths.")
     fit = yield from silently(cds_steps(data, n_clusters, seed=seed))
     rivals: list[Callable[[], Steps[np.ndarray]]] = [

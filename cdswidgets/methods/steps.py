@@ -54,13 +54,15 @@ def run(steps: Steps[T], callback: Callback = None) -> T:
         steps.close()
 
 
-def silently(steps: Steps[T]) -> Steps[T]:
-    """Run another method with pauses in place of its frames."""
+def silently(steps: Steps[T], watch: Callable[[Any], None] | None = None) -> Steps[T]:
+    """Run a method inside other work: pause wherever it yields, and show its frames to `watch` alone."""
     while True:
         try:
-            next(steps)
+            frame = next(steps)
         except StopIteration as end:
             return end.value
+        if watch is not None and frame is not None:
+            watch(frame)
         yield None
 
 

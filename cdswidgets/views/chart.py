@@ -145,9 +145,10 @@ class Chart(View):
     def _draw_rules(self, rules: Sequence[tuple[float, str]]) -> None:
         at = self.x.to_unit([x for x, _ in rules])
         draw_paths(self._rules, paths(points(at, 0), points(at, 1)))
-        kept, free = [], -np.inf
-        for number, (x, (_, text)) in enumerate(zip(at, rules, strict=True)):
-            if x >= free and x + 0.013 * len(text) < 1.02:
+        # Where labels would collide, the longer stretch gets its name.
+        ends = at + 0.015 * np.array([len(text) for _, text in rules]) + 0.008
+        kept: list[int] = []
+        for number in np.argsort(-np.diff(at, append=1.0), kind="stable").tolist():
+            if ends[number] < 1.04 and all(ends[number] <= at[k] or ends[k] <= at[number] for k in kept):
                 kept.append(number)
-                free = x + 0.016 * len(text) + 0.01
         draw_text(self._rule_texts, points(at[kept], 1), [rules[number][1] for number in kept])

@@ -48,6 +48,7 @@ class MapView(ObjectView):
         self._small = small
         self._spokes = self._lines(1)
         self._chains = self._lines(1.2, [FAINT])
+        self._leaders = self._lines(0.6, [FAINT])
         self._dots = self._lines(6)
         self._larger = [self._lines(width) for width in (11, 16, 22)]
         self._halos, self._lit = self._lines(12), self._lines(7)
@@ -64,8 +65,8 @@ class MapView(ObjectView):
             enable_hover=False,
         )
         self.figure.marks = [
-            self._bar, self._bar_text, self._spokes, self._chains, *self._larger[::-1], self._dots,
-            self._halos, self._lit, self._clusters, self._names,
+            self._bar, self._bar_text, self._spokes, self._chains, self._leaders, *self._larger[::-1],
+            self._dots, self._halos, self._lit, self._clusters, self._names,
         ]  # fmt: skip
         self._scene: MapScene | None = None
         self._at = self._clusters_at = np.empty((0, 2))
@@ -171,7 +172,9 @@ class MapView(ObjectView):
         anchors = links_at
         if 0 < len(scene.names) <= NAMED:
             anchors, texts = np.vstack([links_at, self._at]), [*texts, *scene.names]
-        draw_text(self._names, *place_names(anchors, texts, self._clusters_at + np.array([0, 0.025]), WIDTH))
+        at, placed, leaders = place_names(anchors, texts, self._clusters_at + np.array([0, 0.025]), WIDTH)
+        draw_text(self._names, at, placed)
+        draw_paths(self._leaders, leaders)
 
     def _draw_scale(self) -> None:
         """A bar of a round length, since the axes of a map of distances mean nothing."""

@@ -29,7 +29,7 @@ class MembershipView(OrderedView):
         self.highlight(self._selected)
 
         spans, numbers = runs(np.where(columns.max(axis=1) > 0.5, columns.argmax(axis=1), -1))
-        wide = (np.diff(spans)[:, 0] > 0.026 * len(columns)) & (numbers >= 0)
+        wide = (np.diff(spans)[:, 0] > np.where(numbers < 10, 0.024, 0.04) * len(columns)) & (numbers >= 0)
         middles = spans[wide].mean(axis=1) / len(columns)
         draw_text(self._numbers, points(middles, 0.5), [str(number) for number in numbers[wide]])
 

@@ -60,7 +60,7 @@ def _lines(axes: Any, mark: bq.Lines, layer: int) -> None:
         if np.isnan(x[1::2]).all():
             axes.plot(x, y, "o", markersize=width, markeredgewidth=0, **style)
         else:
-            axes.plot(x, y, linewidth=width, linestyle=mark.line_style, **style)
+            axes.plot(x, y, linewidth=width, linestyle=mark.line_style, solid_capstyle="butt", **style)
 
 
 def _discs(axes: Any, mark: bq.Scatter, layer: int) -> None:

@@ -2,6 +2,7 @@
 
 import threading
 
+import numpy as np
 import pytest
 
 from cdswidgets.live.history import Run, Store
@@ -92,7 +93,7 @@ def test_a_long_run_is_thinned_and_keeps_its_ends_and_its_alternation(length):
     assert min(length, 200) <= len(frames) <= 601
     assert (frames[0], frames[-1]) == (0, length - 1)
     assert frames == sorted(set(frames))
-    assert all((later - earlier) % 2 for earlier, later in zip(frames[:-2], frames[1:-1], strict=True))
+    assert (np.diff(frames[:-1]) % 2).all()
     assert len(finished_run(length).thinned(60).frames) <= 60
 
 

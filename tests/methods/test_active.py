@@ -11,6 +11,7 @@ from scipy.stats import norm
 
 import cdswidgets as cw
 from cdswidgets.methods.active import STRATEGIES, replay_steps
+from cdswidgets.methods.active.estimate import with_bounds
 from cdswidgets.methods.active.selection import expected_regret, variance_scores
 from cdswidgets.methods.anneal.kernels import PRIOR_PAIRS
 from cdswidgets.methods.anneal.unknown import block_means
@@ -199,3 +200,21 @@ def test_active_selection_beats_random():
         run(replay_steps(matrix, 3, max_queries=600, seed=seed), frames.append)
         excess += np.sum([[f.active_cost - f.full_cost, f.random_cost - f.full_cost] for f in frames[-4:]], 0)
     assert excess[0] < 0.75 * excess[1]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_active_clusters_stay_good_once_they_are(seed):
+    frames = []
+    run(replay_steps(cw.datasets.iris(), 3, seed=seed), frames.append)
+    assert max(f.active_cost / f.full_cost for f in frames if f.queries > 1000) < 1.1
+
+
+def test_bounds_never_exceed_metric_distances_and_leave_other_answers_alone():
+    matrix, random = cw.datasets.iris().matrix, np.random.default_rng(0)
+    hidden = np.triu(random.random(matrix.shape) < 0.9, 1)
+    hidden |= hidden.T
+    bounded = with_bounds(np.where(hidden, np.nan, matrix))
+    assert (hidden & ~np.isnan(bounded)).sum() > 1000
+    assert not (bounded > matrix + 1e-12).any()
+    squared = np.where(hidden, np.nan, matrix**2)
+    assert with_bounds(squared) is squared

@@ -7,6 +7,7 @@ from typing import Any
 import ipywidgets as ui
 import pandas as pd
 
+from ...methods.steps import silently
 from ...palette import color
 from ...views.base import FAINT
 from ...views.chart import Chart, Series
@@ -69,14 +70,9 @@ class ChooseK(Panel):
     def _run(self, data: Any, n_dims: int, seed: int) -> Iterator[None]:
         from ...methods.choose_k import choose_k_steps
 
-        steps = choose_k_steps(data, n_dims=n_dims, seed=seed)
         try:
-            while True:
-                if (table := next(steps)) is not None:
-                    self._table = table
-                yield None
-        except StopIteration as end:
-            self._table = end.value
+            steps = choose_k_steps(data, n_dims=n_dims, seed=seed)
+            self._table = yield from silently(steps, partial(setattr, self, "_table"))
         except Exception:
             self._asked = ()
             raise

@@ -21,8 +21,6 @@ class Dispersion(Panel):
         shown = table.assign(
             percent=table["percent"].map("{:.2f}".format), ms=table["ms"].where(table["df"] > 0)
         )
-        # A sum that is zero but for rounding would otherwise show as 1e-20.
-        shown.loc[table["percent"].abs() < 1e-9, ["ssq", "ms"]] *= 0
         shown.columns = ["sum of squares", "%", "df", "mean square"]
 
         def paint() -> None:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...live.history import Run
 from ...methods.cds import cds_steps
+from ...methods.steps import silently
 from ...palette import color
 from ...views.chart import Chart, Series
 from ...views.text import Table, Text, box
@@ -41,13 +42,7 @@ class Strategies(Panel):
         for strategy in _RIVALS:
             run = Run()
             steps = cds_steps(result.data, **result.parameters | {"strategy": strategy, "init": None})
-            try:
-                while True:
-                    if (frame := next(steps)) is not None:
-                        run.add(frame)
-                    yield None
-            except StopIteration as end:
-                fit = end.value
+            fit = yield from silently(steps, run.add)
             # The stress of a sample is only an estimate, so the curve ends on the true one.
             least = np.minimum.accumulate([frame.relative_stress for frame in run.frames]).clip(
                 fit.relative_stress

@@ -12,8 +12,7 @@ from ...data.checks import choice, whole
 from ..anneal import AnnealResult, anneal_steps
 from ..anneal.fit import powered
 from ..anneal.kernels import cost_complete
-from ..steps import Frame, Steps, Stop, run
-from .pauses import as_pauses
+from ..steps import Frame, Steps, Stop, run, silently
 from .session import OPENING_ANSWERS, ActiveClustering
 
 # Each round adds this share of the answers so far.
@@ -25,7 +24,7 @@ _PAIRS_PER_PAUSE = 100
 class ReplayFrame(Frame):
     """Both runs after `queries` answers each. All three costs are taken on the full matrix.
 
-    While its answers do not link all objects, the random run has the cost of a single cluster.
+    While its answers do not link all objects, the random run has no clusters, and its cost is NaN.
     `labels`, `memberships` and `pairs` (in the order asked) are the active run's.
     """
 
@@ -66,11 +65,11 @@ def replay_steps(
     D, unit = powered(matrix, None, power)
 
     def cost(result: AnnealResult | None) -> float:
-        return cost_complete(D, np.zeros(n, np.int64) if result is None else result.labels.copy()) * unit
+        return np.nan if result is None else cost_complete(D, result.labels.copy()) * unit
 
     shown = None
     try:
-        full = yield from as_pauses(anneal_steps(data, n_clusters, power=power, seed=seed))
+        full = yield from silently(anneal_steps(data, n_clusters, power=power, seed=seed))
         for iteration, queries in enumerate(_rounds(n, max_queries)):
             result = yield from _lead(active, data, queries)
             rival = yield from _advance(random, data, queries)

@@ -16,20 +16,17 @@ from ...data.limits import check_enough, check_matrix_size
 from ...data.names import given_names
 from ...data.wording import counted, shown
 from .. import storage
-from ..anneal import AnnealResult, anneal_steps
+from ..anneal import AnnealResult
 from ..anneal.fit import checked_power, powered
 from ..steps import Steps, random_stream, run
 from . import selection as rules
 from .answers import checked_answers, pair_text
-from .pauses import as_pauses
+from .estimate import estimate
 from .selection import Pair
 
 STRATEGIES = ("active", "variance", "random")
 # With fewer answers per object than this, the clusters are too arbitrary to guide the questions.
 OPENING_ANSWERS = 2
-_COOLING = 0.8
-# The paper's rule is scored once the mean largest membership passes this. Hard ones never look outside.
-_SOFT = 0.75
 
 
 class _Fitted(NamedTuple):
@@ -132,17 +129,13 @@ class ActiveClustering:
     def _fit(self, answers: dict[Pair, float]) -> Steps[_Fitted]:
         if (fitted := self._fitted).answers is answers:
             return fitted
-        matrix, result, soft = self._matrix(answers), None, list[np.ndarray]()
-
-        def watch(frame: Any) -> None:
-            if not soft and frame.memberships.max(axis=1).mean() > _SOFT:
-                soft.append(frame.memberships)
-
+        matrix, fitted = self._matrix(answers), _Fitted(answers, None)
         if not _parts(~np.isnan(matrix)).any():
-            arguments = {name: self._parameters[name] for name in ("n_clusters", "power", "seed")}
-            steps = anneal_steps(Dissimilarity(matrix, names=self._names), cooling=_COOLING, **arguments)
-            result = yield from as_pauses(steps, watch)
-        fitted = self._fitted = _Fitted(answers, result, *soft)
+            arguments = self.parameters
+            chosen = arguments.pop("strategy") != "random"
+            found = yield from estimate(Dissimilarity(matrix, names=self._names), chosen, **arguments)
+            fitted = _Fitted(answers, *found)
+        self._fitted = fitted
         return fitted
 
     def _questions(self) -> Iterator[Pair]:

@@ -65,7 +65,7 @@ def table(ssq: np.ndarray, df: np.ndarray) -> pd.DataFrame:
     def rows(parts: np.ndarray) -> np.ndarray:
         return np.array([parts[:3].sum(), *parts[:3], parts[3:].sum(), *parts[3:], parts.sum()])
 
-    ssq, df = rows(ssq), rows(df)
+    ssq, df = rows(np.where(np.abs(ssq) < 1e-15 * ssq.sum(), 0.0, ssq)), rows(df)  # An exact fit reads 0.
     return pd.DataFrame(
         {
             "ssq": ssq,

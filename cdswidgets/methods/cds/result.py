@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 from ...data import Dissimilarity
 from ...data.limits import row_blocks
-from ...data.newcomers import _as_rows
+from ...data.newcomers import as_rows
 from ..labels import one_hot
 from ..result import Placement, Result, point_columns
 from . import dispersion
@@ -79,7 +79,7 @@ class CDSResult(Result):
 
     def _newcomers(self, d_new: Any) -> Iterator[Outsiders]:
         """The new objects in blocks, so that a long table of features never becomes a matrix."""
-        table = _as_rows(d_new)
+        table = as_rows(d_new)
         for rows in row_blocks(max(1, len(table)), len(self.labels[self._anchors])):
             yield Outsiders(self.data._to_new(table.iloc[rows], self._fitted).T)
 

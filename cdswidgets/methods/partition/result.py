@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ...data import Dissimilarity, InputError
-from ...data.newcomers import _as_rows, _feature_rows
+from ...data.newcomers import as_rows, feature_rows
 from ..result import Result
 from .choices import assign
 from .spaces import ImpliedMeans, cluster_sums
@@ -66,6 +66,6 @@ class PartitionResult(Result):
 def _new_coordinates(data: Dissimilarity, new: Any) -> np.ndarray | None:
     """New feature rows on the scale of `data._coordinates()`, or None if `new` does not hold features."""
     source = data._rows
-    if source is None or (table := _feature_rows(_as_rows(new), source, data.names)) is None:
+    if source is None or (table := feature_rows(as_rows(new), source, data.names)) is None:
         return None
     return source.measure.encode(table)
