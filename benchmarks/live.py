@@ -62,9 +62,7 @@ def measure() -> Iterator[Row]:
             )
         lab.page.evaluate(_WATCH)
         for n, latency, rate in ((150, 150, 12), (5000, 400, 8)):
-            lab.open(
-                f"{_IMPORTS}e = cw.explore({_DATA[n]}, 10)\ne"
-            )
+            lab.open(f"{_IMPORTS}e = cw.explore({_DATA[n]}, 10)\ne")
             lab.settle()
             yield _latency(lab, n, latency)
             yield _frame_rate(lab, n, rate)

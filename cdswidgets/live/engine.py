@@ -111,7 +111,7 @@ class Engine:
         self.sender.post("frame", self._paint_due)
 
     def report(self) -> None:
-        self.sender.post("report", self._report)
+        self.sender.post("report", self._report, light=True)
 
     def note_outcome(self, lane: str, error: Exception | None) -> None:
         """Show an error until that lane next succeeds."""

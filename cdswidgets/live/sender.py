@@ -24,13 +24,15 @@ class Sender(OnDemandThread):
         self._send_tick, self._on_error = send_tick, on_error
         self._mailbox: dict[str, Callable[[], None]] = {}
         self._sent = self._acknowledged = self._rounds_begun = self._rounds_done = self._hurry = 0
-        self._sent_at = 0.0
+        self._sent_at, self._needs_tick = 0.0, False
         self.painting = threading.RLock()  # hold it to read the views from another thread
 
-    def post(self, key: str, paint: Callable[[], None]) -> None:
+    def post(self, key: str, paint: Callable[[], None], *, light: bool = False) -> None:
+        """A `light` painting, such as a line of status, needs no tick and so delays no frame after it."""
         with self._lock:
             if not self._closed:
                 self._mailbox[key] = paint
+                self._needs_tick |= not light
                 self._wake()
 
     def acknowledge(self, tick: int) -> None:
@@ -64,11 +66,12 @@ class Sender(OnDemandThread):
                 lambda: urgent() or self._sent - self._acknowledged < _IN_FLIGHT,
                 self._sent_at + _PATIENCE - time.monotonic(),
             )
-            paintings, self._mailbox = self._mailbox, {}
+            paintings, self._mailbox = list(self._mailbox.values()), {}
             self._rounds_begun += 1
-            self._sent += 1
-            self._sent_at = time.monotonic()
-        for paint in (*paintings.values(), lambda: self._send_tick(self._sent)):
+            if self._needs_tick:
+                self._sent, self._sent_at, self._needs_tick = self._sent + 1, time.monotonic(), False
+                paintings.append(lambda: self._send_tick(self._sent))
+        for paint in paintings:
             try:
                 with self.painting:
                     if not self._closed:

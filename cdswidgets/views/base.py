@@ -122,7 +122,9 @@ def draw_paths(mark: bq.Lines, shapes: Any, codes: Any = None, colors: Sequence[
     """
     shapes = np.asarray(shapes, dtype=np.float32)
     if not shapes.size:  # bqplot cannot draw an empty line, so this dot lies outside the figure.
-        shapes, codes, colors = np.full((1, 1, 2), -9, np.float32), None, None
+        if mark.x.shape != (1,):
+            update(mark, x=np.array([-9.0]), y=np.array([-9.0]))
+        return
     codes = np.zeros(len(shapes), np.int64) if codes is None else np.asarray(codes)
     used = np.unique(codes)
     per_row = -(-len(shapes) // len(used))
@@ -151,9 +153,13 @@ def draw_text(mark: bq.Label, at: np.ndarray, texts: Sequence[str]) -> None:
 
 def update(widget: ui.Widget, **traits: Any) -> None:
     """Set the traits that differ, in one message. Arrays with NaN never compare equal by themselves."""
-    with widget.hold_sync():
-        for name, value in traits.items():
-            old = getattr(widget, name)
-            floats = isinstance(value, np.ndarray) and value.dtype.kind == "f" and old is not None
-            if not (floats and np.array_equal(old, value, equal_nan=True)):
+    if changed := {name: value for name, value in traits.items() if _differ(getattr(widget, name), value)}:
+        with widget.hold_sync():
+            for name, value in changed.items():
                 setattr(widget, name, value)
+
+
+def _differ(old: Any, new: Any) -> bool:
+    if not isinstance(new, np.ndarray):
+        return old != new
+    return old is None or not np.array_equal(old, new, equal_nan=new.dtype.kind == "f")

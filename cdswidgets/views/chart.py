@@ -27,7 +27,7 @@ class Axis:
         )
         self.whole, self.log, self.low, self.high, self._floor = whole, log, 0.0, 1.0, 1e-300
 
-    def fit(self, values: np.ndarray, n_ticks: int) -> None:
+    def fit(self, values: np.ndarray, n_ticks: int, visible: bool = True) -> None:
         """Span `values` with a little to spare."""
         values = values[np.isfinite(values)] if np.isfinite(values).any() else np.ones(1)
         self._floor = values.max() * 1e-6 if values.max() > 0 else 1.0
@@ -37,7 +37,7 @@ class Axis:
         spare = max(spare, 0.3) if self.whole else spare
         self.low, self.high = low - spare, high + spare
         update(self.widget.scale, min=self.from_unit(0), max=self.from_unit(1))
-        update(self.widget, tick_values=self._ticks(n_ticks) + 0.0, visible=True)
+        update(self.widget, tick_values=self._ticks(n_ticks) + 0.0, visible=visible)
 
     def to_unit(self, values: Any) -> np.ndarray:
         return (self._warp(np.asarray(values, dtype=float)) - self.low) / (self.high - self.low)
@@ -109,8 +109,7 @@ class Chart(View):
     ) -> None:
         """`rules` are labelled vertical lines. The axes take in `span` too. `x_labels` name 0, 1, …"""
         everything = [*lines, *dots, *([] if span is None else [span])]
-        self.x.fit(np.concatenate([[], *(series.x for series in everything)]), 7)
-        self.x.widget.visible = not x_labels
+        self.x.fit(np.concatenate([[], *(series.x for series in everything)]), 7, visible=not x_labels)
         draw_text(self._x_labels, points(self.x.to_unit(range(len(x_labels))), 0), x_labels)
         self.y.fit(np.concatenate([[], *(series.y for series in everything)]), 5)
         curves = [self._to_unit(series) for series in lines]

@@ -12,7 +12,9 @@ from .names import place_names
 
 WIDTH = 1.6  # the style sheet gives the figure this shape too
 NAMED = 50  # up to this many objects are named on the map
-_SPOKES, _DOTS = 1000, 20_000
+# Painting SVG is what limits the frame rate, so many objects are thinned, most of all while they move.
+_SPOKES, _MOVING_DOTS, _SETTLED_DOTS = 250, 700, 6000
+_CELLS = 250  # per height of the map; two dots in one cell look like one
 _REACH, _GRASP = 0.03, 0.08  # of the pointer when it points, and when it drags
 
 
@@ -90,12 +92,12 @@ class MapView(ObjectView):
         )
         self._scene, self._at, self._clusters_at = scene, at, clusters_at
 
-        self._draw_objects(scene, at)
-        spokes = np.empty((0, 2, 2))
-        tied = np.linspace(0, n - 1, min(n, _SPOKES)).astype(np.int64)
+        drawn = _visible(at, scene.codes, _SETTLED_DOTS if final else _MOVING_DOTS)
+        self._draw_objects(scene, at, drawn)
+        spokes, tied = np.empty((0, 2, 2)), _evenly(drawn, _SPOKES)
         if scene.labels is not None and len(clusters):
             spokes = paths(clusters_at[scene.labels[tied]], at[tied])
-        opacity = "80" if n <= 500 else "38"
+        opacity = "80" if n <= 500 else "50"
         draw_paths(self._spokes, spokes, scene.codes[tied], [color + opacity for color in scene.colors])
         update(
             self._clusters,
@@ -112,6 +114,7 @@ class MapView(ObjectView):
         self._selected = selected
         if self._scene is not None:
             lit = selected[selected < len(self._at)]
+            lit = lit[_visible(self._at[lit], self._scene.codes[lit], 2 * _MOVING_DOTS)]
             width = self._dots.stroke_width
             self._halos.stroke_width, self._lit.stroke_width = width + 5, width + 1
             draw_paths(self._halos, self._at[lit, None])
@@ -150,16 +153,15 @@ class MapView(ObjectView):
         labels = None if self._scene is None else self._scene.labels
         return np.flatnonzero(labels == cluster)
 
-    def _draw_objects(self, scene: MapScene, at: np.ndarray) -> None:
+    def _draw_objects(self, scene: MapScene, at: np.ndarray, drawn: np.ndarray) -> None:
         n = len(at)
         width = 7 if n <= NAMED else 5 if n <= 500 else 4 if n <= 2000 else 2.6
         self._dots.stroke_width = 0.8 * width if self._small else width
-        drawn = np.linspace(0, n - 1, min(n, _DOTS)).astype(np.int64)
         draw_paths(self._dots, at[drawn, None], scene.codes[drawn], scene.colors)
         counts = np.ones(n) if scene.counts is None else scene.counts
         sizes = np.ceil(4 * np.sqrt((counts - 1) / max(counts.max() - 1, 8)) - 1).clip(0, 3)
         for size, mark in enumerate(self._larger, 1):
-            chosen = sizes == size
+            chosen = drawn[sizes[drawn] == size]
             draw_paths(mark, at[chosen, None], scene.codes[chosen], scene.colors)
 
     def _draw_names(self, scene: MapScene, links_at: np.ndarray) -> None:
@@ -184,6 +186,18 @@ class MapView(ObjectView):
         end = 0.03 + length * self.camera.zoom
         draw_paths(self._bar, [[(0.03, 0.04), (0.03, 0.028), (end, 0.028), (end, 0.04)]])
         draw_text(self._bar_text, points(end, 0.034), [f"{length:g}"])
+
+
+def _visible(at: np.ndarray, codes: np.ndarray, limit: int) -> np.ndarray:
+    """The indices of at most `limit` dots. Those that hide behind one of their own colour go first."""
+    if len(at) <= _MOVING_DOTS:
+        return np.arange(len(at))
+    x, y = (at * _CELLS).astype(np.int64).T
+    return _evenly(np.sort(np.unique((codes * 2 * _CELLS + x) * 2 * _CELLS + y, return_index=True)[1]), limit)
+
+
+def _evenly(indices: np.ndarray, limit: int) -> np.ndarray:
+    return indices[np.linspace(0, len(indices) - 1, min(len(indices), limit)).round().astype(np.int64)]
 
 
 def inside(at: np.ndarray, polygon: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from ..palette import rgb
 from .base import OrderedView, draw_text, points, runs
 from .raster import Raster
 
-_ROWS, _COLUMNS = 64, 520
+_ROWS, _COLUMNS = 55, 520
 
 
 class MembershipView(OrderedView):
@@ -23,9 +23,9 @@ class MembershipView(OrderedView):
         """Where there are more objects than pixels, a column is the mean of its objects."""
         self.order = order
         columns = self._binned(memberships[order])
-        heights = (np.arange(_ROWS) + 0.5) / _ROWS
-        clusters = (columns.cumsum(axis=1)[None, :, :-1] < heights[:, None, None]).sum(axis=2)
-        self._colored = rgb(list(colors))[clusters]
+        heights = np.diff(np.rint(_ROWS * columns.cumsum(axis=1)).astype(np.int64), prepend=0)
+        clusters = np.repeat(np.tile(np.arange(len(colors)), len(columns)), heights.ravel())
+        self._colored = rgb(list(colors))[clusters.reshape(len(columns), _ROWS).T]
         self.highlight(self._selected)
 
         spans, numbers = runs(np.where(columns.max(axis=1) > 0.5, columns.argmax(axis=1), -1))

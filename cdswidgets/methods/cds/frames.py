@@ -18,8 +18,8 @@ class CDSFrame:
     """The state after one allocation or one scaling phase.
 
     `loss` is what `stage` minimises, and never rises within it. `stress` is that of the nearest hard
-    partition. While a sample is searched, `stress` is an estimate, and the other objects are shown where the
-    sample would put them.
+    partition. While a sample is searched, `stress` is an estimate, and the other objects are allocated against
+    it or, in a fuzzy step, follow their nearest sampled object.
     """
 
     iteration: int
@@ -61,25 +61,19 @@ class CDSFrame:
     def memberships(self) -> np.ndarray:
         if self.q == 1:
             return one_hot(self.labels, len(self.cluster_points))
-        return self._allocation if self._sample is None else self._extended(self._sample)[0]
+        return self._allocation if self._sample is None else self._allocation[self._sample.nearest]
 
     @cached_property
     def _objects(self) -> tuple[np.ndarray, np.ndarray]:
-        allocation, points = self._allocation, self.cluster_points
-        if self._sample is not None:
-            if self.q == 1:
-                return self._sample.extend(allocation, points)
-            memberships, placed = self._extended(self._sample)
-            return harden(memberships), placed
+        allocation, points, sample = self._allocation, self.cluster_points, self._sample
+        if self.q > 1:
+            rows = slice(None) if sample is None else sample.nearest
+            return harden(allocation)[rows], implicit_points(self._problem, points, allocation)[rows]
+        if sample is not None:
+            return sample.extend(allocation, points)
         if self._pushes is not None:
             return allocation, self._problem.object_points(self._pushes, points[allocation].mean(axis=0))
-        labels = allocation if self.q == 1 else harden(allocation)
-        return labels, implicit_points(self._problem, points, self.memberships)
-
-    def _extended(self, sample: Sample) -> tuple[np.ndarray, np.ndarray]:
-        memberships, placed = sample.everyone.place_fuzzy(self._allocation, self.cluster_points, self.q)
-        memberships[sample.indices] = self._allocation
-        return memberships, placed
+        return allocation, implicit_points(self._problem, points, self.memberships)
 
 
 class Recorder:

@@ -13,7 +13,7 @@ from .problem import Problem
 # Memberships and cluster points after a step, under all that they depend on.
 Checkpoints: TypeAlias = MutableMapping[tuple[object, ...], tuple[np.ndarray, np.ndarray]]
 
-_BLOCK = 48  # rows whose sums come from one matrix product
+_BLOCK = 40  # rows whose sums come from one matrix product
 _MAX_ITERATIONS = 50  # of a step that only prepares the next one
 _TOLERANCE = 1e-5
 

@@ -153,6 +153,17 @@ def _add_products(out: np.ndarray, factors: np.ndarray, M: np.ndarray, start: in
 
 
 @kernel
+def product(factors: np.ndarray, M: np.ndarray) -> np.ndarray:
+    """factors · M. For so few rows BLAS is no faster, and its idle threads take a core from the browser."""
+    out = np.empty((len(factors), M.shape[1]))
+    for k in range(len(factors)):
+        for j in range(M.shape[1]):
+            out[k, j] = 0.0
+        _add_products(out[k], factors[k], M, 0)
+    return out
+
+
+@kernel
 def allocate(wd: np.ndarray, w: np.ndarray, state: Hard, tolerance: float) -> int:
     """The allocation phase, eq. (11): one sweep over the objects. Returns how many moved.
 

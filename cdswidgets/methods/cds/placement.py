@@ -1,5 +1,6 @@
 """Where objects go in a given map, from their sums A and B (K × n) towards the objects already in it."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -13,16 +14,20 @@ def pushes(B: np.ndarray, points: np.ndarray, memberships: np.ndarray) -> np.nda
     """The rows of B(Z)Z in eq. (16): Σ_k f_ik Σ_l (B_li / d_kl)(x_k − x_l)."""
     d = kernels.distances(np.array(points, order="C"))
     inverse = np.divide(1.0, d, out=np.zeros_like(d), where=d > 0)
-    directions = inverse * (points.T[:, :, None] - points.T[:, None, :])
-    return np.stack([np.einsum("ik,ki->i", memberships, axis @ B) for axis in directions], axis=1)
+    directions = np.ascontiguousarray(inverse * (points.T[:, :, None] - points.T[:, None, :]))
+    return np.stack(
+        [np.einsum("ik,ki->i", memberships, kernels.product(axis, B)) for axis in directions], axis=1
+    )
 
 
 def implicit_points(
     problem: Problem, points: np.ndarray, memberships: np.ndarray, B: np.ndarray | None = None
 ) -> np.ndarray:
     """The fitted objects' own points. For fuzzy memberships they are averaged over the clusters."""
-    sums = memberships.T @ problem.wd if B is None else B
-    return problem.object_points(pushes(sums, points, memberships), memberships.mean(axis=0) @ points)
+    if B is None:
+        multiply: Callable[..., np.ndarray] = kernels.product if problem.n <= 1000 else np.matmul
+        B = multiply(memberships.T.copy(), problem.wd)
+    return problem.object_points(pushes(B, points, memberships), memberships.mean(axis=0) @ points)
 
 
 class Outsiders:
@@ -73,7 +78,7 @@ def place(A: np.ndarray, B: np.ndarray, points: np.ndarray) -> tuple[np.ndarray,
 def _misfit(A: np.ndarray, B: np.ndarray, points: np.ndarray) -> np.ndarray:
     """γ², eq. (10), less the term that is the same for all clusters."""
     d = kernels.distances(np.array(points, order="C"))
-    return d**2 @ A - 2 * d @ B
+    return kernels.product(d**2, A) - kernels.product(2 * d, B)
 
 
 def _points(A: np.ndarray, B: np.ndarray, points: np.ndarray, memberships: np.ndarray) -> np.ndarray:

@@ -35,6 +35,17 @@ class Sample:
         all_labels[self.indices] = labels
         return all_labels, all_points
 
+    @cached_property
+    def nearest(self) -> np.ndarray:
+        """For every object, the position in the sample of its nearest one there."""
+        seen = self.everyone
+        gaps, nearest = np.full(self.whole.n, np.inf), np.zeros(self.whole.n, np.int64)
+        for position, row in enumerate(seen.delta):
+            closer = row < gaps if seen.w is None else (row < gaps) & (seen.w[position] > 0)
+            gaps[closer], nearest[closer] = row[closer], position
+        nearest[self.indices] = np.arange(len(self.indices))
+        return nearest
+
     def restrict(self, labels: np.ndarray, n_clusters: int) -> np.ndarray:
         """The sample's part of a partition, with no cluster empty."""
         return harden(one_hot(labels[self.indices], n_clusters))
