@@ -20,8 +20,8 @@ start = time.perf_counter()
 explorer = cw.explore(matrix, 10)
 shown(explorer)
 seconds = time.perf_counter() - start
-explorer.n_clusters, explorer.alpha = 11, 0.7
-shown(explorer)
+for explorer.n_clusters, explorer.alpha in zip(range(11, 21), np.linspace(0.1, 0.9, 10)):
+    shown(explorer)
 print(seconds, memory("VmHWM") / matrix.nbytes)
 """
 _MILLION = """
@@ -49,7 +49,7 @@ print(*sizes)
 def measure() -> Iterator[Row]:
     seconds, ratio = in_new_process(_PRELUDE + _DENSE)
     text = f"{seconds:.1f} s; the process peaks at {ratio:.2f}× the matrix, the caller's copy included"
-    yield Row("Explorer on a dense matrix, n = 10,000", text, "2.5×", ratio < 2.5)
+    yield Row("Explorer on a dense matrix, n = 10,000, then 10 moves of K and α", text, "2.5×", ratio < 2.5)
     cds, clodd, explorer, peak = in_new_process(_PRELUDE + _MILLION)
     text = f"CDS {cds:.0f} s, sVAT and CLODD {clodd:.0f} s, explorer {explorer:.1f} s; peak {peak:.2f} GB"
     yield Row("1,000,000 rows by 10 columns, K = 10", text, "60 s, 2 GB", cds + clodd < 60 and peak < 2)

@@ -249,7 +249,8 @@ class Explorer(ui.VBox):
         else:
             cold = cold or self.result is None
             steps = self._steps(settings | overrides, cold)
-            result = yield from engine.record(key, steps, self._playout(cold or bool(overrides)))
+            seconds = self._playout(cold or bool(overrides))
+            result = yield from engine.record(key, steps, seconds, len(self._names))
         self._fitted = settings
         self._publish("result", result)
 

@@ -11,7 +11,7 @@ from .worker import Worker
 
 # Seconds in which a fit is played out, if it ends sooner. The result does not wait for that.
 COLD, WARM = 2.0, 0.2
-_STORED_RESULTS, _STORED_FRAMES = 32, 60
+_STORED_RESULTS = 32
 
 
 class Engine:
@@ -36,7 +36,7 @@ class Engine:
         on_compile(self, Engine.report)
 
     def record(
-        self, key: Hashable, steps: Generator[Any, None, Any], seconds: float
+        self, key: Hashable, steps: Generator[Any, None, Any], seconds: float, n_objects: int
     ) -> Generator[None, None, Any]:
         """Run `steps` as part of a job, showing its frames, and keep its result under `key`."""
         run = Run()
@@ -51,7 +51,7 @@ class Engine:
         except Exception:
             self._show(self._good, 0.0)
             raise
-        self.store[key], self._good = run.thinned(_STORED_FRAMES), run
+        self.store[key], self._good = run.thinned(min(60, max(4, 50_000 // n_objects))), run
         self._show(run, seconds)
         return run.result
 

@@ -155,3 +155,17 @@ def test_a_dask_cluster_gives_identical_results():
         assert np.array_equal(getattr(far_fit, name), getattr(fit, name))
     assert far_table.equals(table)
     assert far_table.attrs == table.attrs
+
+
+def test_kept_frames_of_many_fits_hold_no_rows_of_the_matrix():
+    points, _ = mixture(2000)
+    data, frames = cw.Dissimilarity(cdist(points, points)), []
+    cw.cds(data, 3, effort=0)
+
+    def fit_and_keep_the_first_frame():
+        for n_clusters in range(2, 12):
+            cw.cds(data, n_clusters, callback=lambda frame: frames.append(frame) or True)
+            assert len(frames[-1].labels) == 2000
+
+    _, peak = with_peak(fit_and_keep_the_first_frame)
+    assert peak < data.matrix.nbytes / 4

@@ -10,6 +10,9 @@ from .frames import SCALED, Recorder, changed
 from .kernels import Hard
 from .problem import Problem
 
+# One leap in so many goes to a random start. The others stay near the best solution.
+_AFRESH = 3
+
 
 def alternate(problem: Problem, state: Hard) -> Iterator[str]:
     """Alternate allocation and scaling in place until neither gains. Yields a caption after each phase."""
@@ -44,7 +47,7 @@ def descend(recorder: Recorder, state: Hard, stage: str = "hard") -> Steps[Hard]
 def search(recorder: Recorder, best: Hard, n_kicks: int, random: np.random.Generator) -> Steps[Hard]:
     """Iterated local search: disturb a solution, descend, and keep what is lower.
 
-    Kicks seldom lead out of a wide valley, so after many have failed in a row the search starts afresh.
+    Kicks seldom lead out of a wide valley, so after many have failed in a row the search leaps.
     """
     problem, (n_clusters, n_dims) = recorder.problem, best.X.shape
     if n_clusters == 1 or n_kicks == 0:
@@ -52,10 +55,14 @@ def search(recorder: Recorder, best: Hard, n_kicks: int, random: np.random.Gener
     current, trial = _copy(best), _copy(best)
     batch = max(1, min(40, 3_000_000 // (problem.n * n_clusters**2)))
     patience = problem.n * n_clusters // 4
-    done = last_gain = 0
+    done = last_gain = leaps = 0
     while done < n_kicks:
         if done - last_gain >= patience:
-            current, last_gain = problem.state(*problem.random_start(n_clusters, n_dims, random)), done
+            leaps, last_gain = leaps + 1, done
+            if leaps % _AFRESH:
+                current = _shaken(problem, best, random)
+            else:
+                current = problem.state(*problem.random_start(n_clusters, n_dims, random))
         draws, noise = random.random((min(batch, n_kicks - done), 3)), random.random(2 * problem.n)
         hit = kernels.kick(
             problem.wd, problem.w, problem.total, current, trial, draws, noise, problem.tolerance
@@ -69,6 +76,17 @@ def search(recorder: Recorder, best: Hard, n_kicks: int, random: np.random.Gener
         moved, best = int(np.count_nonzero(current.labels != best.labels)), _copy(current)
         yield recorder.hard("search", best, f"search: kick {done} lowered the stress; {changed(moved)}")
     return (yield from descend(recorder, best, "search"))
+
+
+def _shaken(problem: Problem, best: Hard, random: np.random.Generator) -> Hard:
+    """`best` with a third of its clusters restarted elsewhere, and roughly settled."""
+    state, n_clusters = _copy(best), len(best.X)
+    for cluster in random.choice(n_clusters, max(2, n_clusters // 3), replace=False):
+        kernels.relocate(problem.wd, problem.w, state, int(cluster), int(random.integers(problem.n)))
+    for _ in range(3):
+        kernels.allocate(problem.wd, problem.w, state, problem.tolerance)
+        kernels.scale(state.W, state.S, state.X, 5, problem.tolerance)
+    return state
 
 
 def _copy(state: Hard) -> Hard:

@@ -148,7 +148,7 @@ def _fit_large(data: Dissimilarity, plan: _Plan, start: _Init) -> Steps[CDSResul
 def _fit(data: Dissimilarity, plan: _Plan, init: _Init, checkpoints: Checkpoints) -> Steps[CDSResult]:
     recorder = Recorder(problem_of(data))
     if plan.strategy != "descent" and len(data) > sample_size(plan.n_clusters):
-        recorder.sample = draw(recorder.whole, sample_size(plan.n_clusters), random_stream(plan.seed, 0))
+        recorder.sample = draw(recorder.whole, sample_size(plan.n_clusters), plan.seed)
     try:
         if plan.q_end > 1:
             yield from _end_fuzzy(recorder, data, plan, init, checkpoints)
@@ -190,7 +190,7 @@ def _end_fuzzy(
     memberships, points = yield from _start(recorder, data, plan, init, checkpoints)
     memberships, points = yield from fit_step(recorder, memberships, points, plan.q_end, last=True)
     if recorder.sample is not None:
-        memberships = recorder.sample.everyone.place_fuzzy(memberships, points, plan.q_end)[0]
+        memberships = recorder.sample.extend_fuzzy(memberships, points, plan.q_end)
         recorder.sample = None
         yield from fit_step(recorder, memberships, points, plan.q_end, last=True)
 

@@ -32,8 +32,10 @@ class Hard(NamedTuple):
 
 @kernel
 def add_rows(rows: np.ndarray, labels: np.ndarray, sums: np.ndarray) -> None:
-    """Add each row to the sum of its cluster: Eᵀ · rows."""
+    """Add each row to the sum of its cluster: Eᵀ · rows. A row with a negative label is left out."""
     for j in range(len(rows)):
+        if labels[j] < 0:
+            continue
         row, target = rows[j], sums[labels[j]]
         for i in range(len(row)):
             target[i] += row[i]
@@ -286,7 +288,7 @@ def allocate_fuzzy(
 
 
 @kernel
-def _relocate(wd: np.ndarray, w: np.ndarray, state: Hard, k: int, i: int) -> None:
+def relocate(wd: np.ndarray, w: np.ndarray, state: Hard, k: int, i: int) -> None:
     """Restart cluster k at object i's implicit point. The next sweep merges its members and splits i's."""
     labels, sizes, X, A, B, _, _ = state
     K, p = X.shape
@@ -342,7 +344,7 @@ def kick(
             _copy(pair[0], pair[1])
         kind, k, other = draws[attempt, 0], int(draws[attempt, 1] * K), draws[attempt, 2]
         if kind < 0.65:
-            _relocate(wd, w, trial, k, int(other * n))
+            relocate(wd, w, trial, k, int(other * n))
         else:
             if kind < 0.8:
                 l = (k + 1 + int(other * (K - 1))) % K
