@@ -18,8 +18,8 @@ class CDSFrame:
     """The state after one allocation or one scaling phase.
 
     `loss` is what `stage` minimises, and never rises within it. `stress` is that of the nearest hard
-    partition. While a sample is searched, `stress` is an estimate, and the other objects are allocated against
-    it or, in a fuzzy step, follow their nearest sampled object.
+    partition. While a sample is searched, `stress` is an estimate, and the other objects are allocated
+    against it or, in a fuzzy step, follow their nearest sampled object.
     """
 
     iteration: int
