@@ -50,6 +50,7 @@ def measure() -> Iterator[Row]:
     globins = SHARED / "data" / "protein_globins.csv"
     if globins.is_file():
         yield compare(f"{job}: 213 globins, K = 4", cw.read(globins), 4, power=1)
+        yield compare("The same, with the paper's score", cw.read(globins), 4, power=1, strategy="variance")
     else:
         yield Row(f"{job}: 213 globins, K = 4", "skipped: the globins are not part of a clone", TARGET, True)
     yield compare(f"{job}: planted mixture of 200, K = 5", planted_mixture(), 5)

@@ -51,6 +51,7 @@ def test_cdswidgets_lab(browser, tmp_path, arguments, title):
             urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{address}/api/contents")
         lab = Lab(browser, tmp_path, address, token, path="")
         lab.run_all()
+        lab.page.evaluate("jupyterapp.shell.currentWidget.content.scrollToItem(1, 'start').then(() => null)")
         expect(lab.find(".cw-name")).to_contain_text(title, timeout=PATIENCE)
         expect(lab.page.locator(".jp-Notebook")).not_to_contain_text("Traceback")
         lab.page.context.close()

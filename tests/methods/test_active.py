@@ -11,7 +11,7 @@ from scipy.stats import norm
 
 import cdswidgets as cw
 from cdswidgets.methods.active import STRATEGIES, replay_steps
-from cdswidgets.methods.active.estimate import with_bounds
+from cdswidgets.methods.active.estimate import triangle_bounds
 from cdswidgets.methods.active.selection import expected_regret, variance_scores
 from cdswidgets.methods.anneal.kernels import PRIOR_PAIRS
 from cdswidgets.methods.anneal.unknown import block_means
@@ -202,19 +202,19 @@ def test_active_selection_beats_random():
     assert excess[0] < 0.75 * excess[1]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(5))
 def test_the_active_clusters_stay_good_once_they_are(seed):
     frames = []
     run(replay_steps(cw.datasets.iris(), 3, seed=seed), frames.append)
     assert max(f.active_cost / f.full_cost for f in frames if f.queries > 1000) < 1.1
 
 
-def test_bounds_never_exceed_metric_distances_and_leave_other_answers_alone():
+def test_bounds_enclose_metric_distances_and_are_refused_for_others():
     matrix, random = cw.datasets.iris().matrix, np.random.default_rng(0)
     hidden = np.triu(random.random(matrix.shape) < 0.9, 1)
     hidden |= hidden.T
-    bounded = with_bounds(np.where(hidden, np.nan, matrix))
-    assert (hidden & ~np.isnan(bounded)).sum() > 1000
-    assert not (bounded > matrix + 1e-12).any()
-    squared = np.where(hidden, np.nan, matrix**2)
-    assert with_bounds(squared) is squared
+    lower, upper = triangle_bounds(np.where(hidden, np.nan, matrix))
+    assert (lower <= matrix + 1e-12).all() and (matrix <= upper + 1e-12).all()
+    assert (lower[~hidden] == upper[~hidden]).all()
+    assert np.median((upper - lower)[hidden]) < np.median(matrix)
+    assert triangle_bounds(np.where(hidden, np.nan, matrix**2)) is None

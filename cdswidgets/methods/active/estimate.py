@@ -7,18 +7,26 @@ import numpy as np
 
 from ...data import Dissimilarity
 from ..anneal import AnnealResult, anneal_steps
-from ..steps import Steps, silently
+from ..anneal.fields import CompleteField
+from ..anneal.fit import powered
+from ..anneal.polish import improvements
+from ..anneal.unknown import model_one
+from ..labels import one_hot
+from ..steps import Steps, random_stream, silently
 
 _COOLING = 0.8
 # The paper's rule is scored once the mean largest membership passes this. Hard ones never look outside.
 _SOFT = 0.75
+# Model I's share in an estimate. It echoes the clusters that it came from, so more would preserve errors.
+_MODEL = 0.25
+_NOTE = "Pairs are missing, so the cost is an estimate: they were filled in within their triangle bounds."
 
 
-def estimate(known: Dissimilarity, chosen: bool, **arguments: Any) -> Steps[tuple[AnnealResult, np.ndarray]]:
+def estimate(known: Dissimilarity, **arguments: Any) -> Steps[tuple[AnnealResult, np.ndarray]]:
     """Anneal on the known pairs. Returns the result, and its memberships part of the way through the cooling.
 
-    Pairs that were `chosen` rather than drawn leave gaps, in which hide clusters whose far-apart members
-    were never compared. So the gaps are bounded first, and the polish, which seeks such clusters out, is off.
+    Sparse answers leave gaps, in which hide clusters whose far-apart members were never compared. A polish on
+    the answers alone would seek those out, so it runs on the pairs' bounds instead.
     """
     soft: list[np.ndarray] = []
 
@@ -26,25 +34,40 @@ def estimate(known: Dissimilarity, chosen: bool, **arguments: Any) -> Steps[tupl
         if not soft and frame.memberships.max(axis=1).mean() > _SOFT:
             soft.append(frame.memberships)
 
-    data = known
-    if chosen and np.isnan(known.matrix).mean() > 0.5:
-        data = Dissimilarity(with_bounds(known.matrix))
-        arguments |= {"unknown": "restrict", "polish": False}
-    result = yield from silently(anneal_steps(data, cooling=_COOLING, **arguments), watch)
-    return replace(result, data=known), soft[0]
+    sparse = bool(np.isnan(known.matrix).mean() > 0.5)
+    result = yield from silently(anneal_steps(known, cooling=_COOLING, polish=not sparse, **arguments), watch)
+    if sparse and (bounds := triangle_bounds(known.matrix)) is not None:
+        result = yield from _polish_within(*bounds, result)
+    return result, soft[0]
 
 
-def with_bounds(matrix: np.ndarray) -> np.ndarray:
-    """Fill in each unknown pair that the triangle inequality puts beyond the median answer, at that bound.
+def triangle_bounds(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """The least and the most that each pair can be. None if the answers clearly break the inequality."""
+    from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
-    Answers that break the inequality themselves are returned as they are.
-    """
-    known, bounds = ~np.isnan(matrix), np.zeros_like(matrix)
-    for row, partners in zip(matrix, map(np.flatnonzero, known), strict=True):
-        block = np.ix_(partners, partners)
-        bounds[block] = np.maximum(bounds[block], np.abs(row[partners, None] - row[partners]))
+    known, upper = ~np.isnan(matrix), shortest_path(csgraph_from_dense(matrix, null_value=np.nan))
+    upper = np.minimum(upper, upper.T)
     answered = np.triu(known, 1)
-    far = np.median(matrix[answered])
-    if np.mean(bounds[answered] > matrix[answered] + far / 2) > 0.01:
-        return matrix
-    return np.where(~known & (bounds > far), bounds, matrix)
+    if np.mean(matrix[answered] - upper[answered] > np.median(matrix[answered]) / 2) > 0.01:
+        return None
+    lower = np.array(
+        [(row[seen, None] - upper[seen]).max(axis=0) for row, seen in zip(matrix, known, strict=True)]
+    )
+    lower = np.maximum(lower, lower.T).clip(0, upper)
+    return np.where(known, matrix, lower), np.where(known, matrix, upper)
+
+
+def _polish_within(lower: np.ndarray, upper: np.ndarray, result: AnnealResult) -> Steps[AnnealResult]:
+    """Estimate each pair by the middle of its bounds and by model I, and improve the partition on that."""
+    n_clusters, power, labels = result.parameters["n_clusters"], result.parameters["power"], result.labels
+    (low, middle, high), unit = powered(np.array([lower, (lower + upper) / 2, upper]), None, power)
+    known = ~np.isnan(result.data.matrix) - np.eye(len(labels))
+    random = random_stream(result.parameters["seed"], 1)
+    for _ in range(2):
+        modelled = model_one(known * middle, known, one_hot(labels, n_clusters)).clip(low, high)
+        field = CompleteField(_MODEL * modelled + (1 - _MODEL) * middle)
+        for found in improvements(field, labels, n_clusters, random):
+            labels = found[0] if found else labels
+            yield None
+    cost, memberships = field.cost(labels) * unit, one_hot(labels, n_clusters)
+    return replace(result, labels=labels, memberships=memberships, cost=cost, notes=(_NOTE,))

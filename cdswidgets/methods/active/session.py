@@ -131,9 +131,8 @@ class ActiveClustering:
             return fitted
         matrix, fitted = self._matrix(answers), _Fitted(answers, None)
         if not _parts(~np.isnan(matrix)).any():
-            arguments = self.parameters
-            chosen = arguments.pop("strategy") != "random"
-            found = yield from estimate(Dissimilarity(matrix, names=self._names), chosen, **arguments)
+            arguments = {name: value for name, value in self._parameters.items() if name != "strategy"}
+            found = yield from estimate(Dissimilarity(matrix, names=self._names), **arguments)
             fitted = _Fitted(answers, *found)
         self._fitted = fitted
         return fitted
