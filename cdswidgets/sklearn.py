@@ -61,6 +61,11 @@ class _Clusterer(ClusterMixin, BaseEstimator):
 
     def _table(self, X: Any, *, fitting: bool) -> pd.DataFrame:
         """`X` checked in scikit-learn's way, but with its categories, dtypes and row names intact."""
+        if isinstance(X, Dissimilarity):
+            raise InputError(
+                "An estimator takes a table. Pass this Dissimilarity's features, or its to_frame() with "
+                "metric='precomputed'."
+            )
         if isinstance(X, pd.DataFrame):
             return validate_data(self, X, reset=fitting, skip_check_array=True)
         checked = validate_data(

@@ -1,6 +1,7 @@
 """The table of dissimilarities that every method takes."""
 
 import copy
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -253,6 +254,14 @@ class Dissimilarity:
     @property
     def _rows(self) -> MeasuredRows | None:
         return self._source if isinstance(self._source, MeasuredRows) else None
+
+    @property
+    def _index(self) -> pd.Index:
+        """The names as the input's own labels, so that a result can be joined to its table."""
+        if self._rows is not None:
+            return self._rows.table.index
+        numbered = all(re.fullmatch(r"0|[1-9][0-9]{0,17}", name) for name in self.names)
+        return pd.Index(list(map(int, self.names)) if numbered else self.names)
 
     @property
     def _dense(self) -> bool:

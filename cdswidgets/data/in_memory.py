@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from .checks import InputError
 from .dissimilarity import Dissimilarity
 from .pair_lists import is_pair_list, pairs_as_matrix
 from .roles import column_named, is_label
@@ -13,6 +14,11 @@ from .tables import is_real, unwrap
 
 def from_container(data: Any, groups: Any = None) -> Dissimilarity:
     """A vector is a condensed matrix, a square is a matrix, and other tables are features or pairs."""
+    if isinstance(data, pd.Series) and data.index.nlevels == 1 and not is_real(data.index.dtype):
+        raise InputError(
+            "This Series has names, which a condensed matrix has not. For one variable pass its to_frame(), "
+            "and for a condensed matrix its to_numpy()."
+        )
     data = unwrap(data)
     if isinstance(data, pd.DataFrame) and is_label(groups):
         # What is left is a matrix only if its labels say so.
@@ -22,14 +28,19 @@ def from_container(data: Any, groups: Any = None) -> Dissimilarity:
         ):
             return Dissimilarity.from_features(data, groups=groups)
         data, groups = rest, column_named(data, groups, "groups").to_numpy()
-    elif (
-        isinstance(data, pd.DataFrame) and not all(map(is_real, data.dtypes.iloc[:2])) and is_pair_list(data)
-    ):
+    elif isinstance(data, pd.DataFrame) and (pairs := _as_pairs(data)) is not None:
         notes: list[str] = []
-        return Dissimilarity(pairs_as_matrix(data, notes), groups=groups)._titled("", notes)
+        return Dissimilarity(pairs_as_matrix(pairs, notes), groups=groups)._titled("", notes)
     if _is_matrix(data):
         return Dissimilarity(data, groups=groups)
     return Dissimilarity.from_features(data, groups=groups)
+
+
+def _as_pairs(table: pd.DataFrame) -> pd.DataFrame | None:
+    # pandas reads the row numbers of R's write.csv as a column.
+    if table.shape[1] == 4 and table.columns[0] == "Unnamed: 0":
+        table = table.iloc[:, 1:]
+    return table if not all(map(is_real, table.dtypes.iloc[:2])) and is_pair_list(table) else None
 
 
 def _is_matrix(data: Any) -> bool:

@@ -100,6 +100,13 @@ def fit_measure(table: pd.DataFrame, recipe: Recipe) -> tuple[Measure, np.ndarra
     gaps = np.isnan(values).any(axis=0)
 
     notes = [f"Set aside as {why}: {listed(labels)}." for why, labels in aside.items()]
+    others = [label for label, kind in kinds.items() if kind != "numeric"]
+    lone = len(others) == 1 and len(kinds) > 3 and kinds[others[0]] == "nominal"
+    if lone and recipe.metric_name() == "auto" and others[0] not in recipe.types:
+        notes.append(
+            f"Column {shown(others[0])} is the only one with categories, and makes the metric Gower. If it "
+            f"holds known classes, pass groups={shown(others[0])}."
+        )
     notes += _remarks(metric, list(kinds), values, any(scales.values()))
     report |= {f"set aside as {why.partition(' (')[0]}": labels for why, labels in aside.items()}
     measure = replace(measure, gaps=gaps, report=dict(report), notes=tuple(notes))
@@ -170,6 +177,8 @@ def _remarks(metric: str, labels: list[Any], values: np.ndarray, scaled: bool) -
     if constant.any():
         same = listed(label for label, flat in zip(labels, constant, strict=True) if flat)
         notes.append(f"Constant columns, which tell no objects apart: {same}.")
+        if metric in ("braycurtis", "cosine", "jensenshannon") and np.nansum(values[:, constant]):
+            notes.append(f"They still shrink {metrics.title(metric)}, so drop any that are not amounts.")
     if missing := int(np.isnan(values).sum()):
         notes.append(
             f"The table has {counted(missing, 'missing value')}. Each pair was measured on the columns that "

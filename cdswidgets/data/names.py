@@ -96,16 +96,44 @@ def given_groups(groups: Any, names: Names) -> np.ndarray | None:
     return read_only(vector)
 
 
-def chosen_objects(indices: Any, names: Names) -> np.ndarray:
-    """The positions of the objects that positions, names or a mask select."""
-    chosen, n = np.asarray(indices), len(names)
-    if chosen.ndim == 1 and chosen.dtype.kind == "b" and len(chosen) == n:
-        chosen = np.flatnonzero(chosen)
-    elif chosen.ndim == 1 and chosen.dtype.kind in "UO":
+def order_by_name(own_names: Iterable[Any] | None, names: Names, argument: str) -> np.ndarray | slice:
+    """How to index values that have `own_names`, so that they follow `names`.
+
+    Labels that are mostly not the objects' names say nothing about the order. Those that mostly are must
+    all be.
+    """
+    labels = () if own_names is None else names_of(own_names)
+    absent = set(names).difference(labels)
+    if labels == names or len(labels) != len(names) or 2 * len(absent) > len(names):
+        return slice(None)
+    if not absent and not repeats(labels):
+        return positions(names, labels)
+    if is_counting(labels) or is_counting(names):
+        return slice(None)
+    distinct(labels, f"entries of {argument}")
+    raise InputError(
+        f"{argument} has no entry for {listed(x for x in names if x in absent)}. Label it with the objects' "
+        "names, or pass an array in their order."
+    )
+
+
+def object_positions(indices: Any, names: Names) -> np.ndarray:
+    """Names or a mask as positions, and anything else as an array. A labelled mask is matched by name."""
+    chosen = np.asarray(indices)
+    if chosen.ndim == 1 and chosen.dtype.kind == "b" and len(chosen) == len(names):
+        own_names = indices.index if isinstance(indices, pd.Series) else None
+        return np.flatnonzero(chosen[order_by_name(own_names, names, "The mask")])
+    if chosen.ndim == 1 and chosen.dtype.kind in "UO":
         wanted = names_of(chosen)
         if unknown := set(wanted).difference(names):
             raise InputError(f"No object is named {listed(sorted(unknown))}.")
-        chosen = positions(wanted, names)
+        return positions(wanted, names)
+    return chosen
+
+
+def chosen_objects(indices: Any, names: Names) -> np.ndarray:
+    """The positions of the objects that positions, names or a mask select."""
+    chosen, n = object_positions(indices, names), len(names)
     check_enough(chosen.size)
     if chosen.ndim != 1 or chosen.dtype.kind not in "iu" or chosen.min() < -n or chosen.max() >= n:
         raise InputError(

@@ -1,5 +1,6 @@
 """The dissimilarities from new objects to those of a data set."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,8 +11,8 @@ from .checks import InputError
 from .limits import MAX_VALUE
 from .names import Names, distinct, is_counting, names_of, positions
 from .rows import MeasuredRows
-from .tables import as_frame, float_copy, unwrap
-from .wording import cell, counted, listed
+from .tables import as_frame, float_copy, is_path, unwrap, without_blanks
+from .wording import cell, counted, listed, shown
 
 
 def to_new(new: Any, names: Names, source: MeasuredRows | None, columns: Any) -> np.ndarray:
@@ -19,7 +20,8 @@ def to_new(new: Any, names: Names, source: MeasuredRows | None, columns: Any) ->
     frame = as_rows(new)
     chosen = slice(None) if columns is None else np.asarray(columns)
     if source is not None and (table := feature_rows(frame, source, names)) is not None:
-        values = source.measure.encode(table)
+        values = source.measure.encode(without_blanks(table))
+        _warn_of_new_categories(values, table, source)
         _refuse_blank(values, table.index, "feature")
         return source.measure.between(values, source.values[chosen])
     labels = names_of(frame.columns)
@@ -39,6 +41,10 @@ def to_new(new: Any, names: Names, source: MeasuredRows | None, columns: Any) ->
 
 
 def as_rows(new: Any) -> pd.DataFrame:
+    if is_path(new):
+        from .files import read_table
+
+        return read_table(new)
     if isinstance(new, pd.Series):
         return new.to_frame().T.infer_objects()
     if isinstance(new, Mapping) and all(np.ndim(value) == 0 for value in new.values()):
@@ -55,6 +61,21 @@ def feature_rows(frame: pd.DataFrame, source: MeasuredRows, names: Names) -> pd.
     if set(names_of(used)) <= set(labels) and not (len(labels) != len(features) and labels == names):
         return frame.iloc[:, positions(names_of(used), labels)].set_axis(pd.Index(used), axis=1)
     return None
+
+
+def _warn_of_new_categories(values: np.ndarray, table: pd.DataFrame, source: MeasuredRows) -> None:
+    columns = source.measure.columns
+    unknown = (values < 0) & [column.kind == "nominal" for column in columns]
+    found = [
+        f"{listed(table[columns[j].label][unknown[:, j]].unique())} in column {shown(columns[j].label)}"
+        for j in np.flatnonzero(unknown.any(axis=0))
+    ]
+    if not found:
+        return
+    text = f"The fitted data has no category {'; '.join(found[:5])}."
+    if (lost := unknown.any(axis=1) & (unknown | np.isnan(values)).all(axis=1)).any():
+        raise InputError(f"{text} So nothing is known about the new rows {listed(table.index[lost])}.")
+    warnings.warn(f"{text} Each counts as different from all fitted ones.", stacklevel=4)
 
 
 def _refuse_blank(values: np.ndarray, index: pd.Index, noun: str) -> None:

@@ -8,16 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .cautions import cautions
 from .checks import InputError
 from .limits import check_enough
 from .names import Names, distinct, given_groups, given_names, names_of, numbered_apart, repeats
-from .tables import as_frame, is_real, parse_numbers
+from .tables import as_frame, is_real, parse_numbers, without_blanks
 from .wording import listed, shown
 
 _IDENTIFIER = re.compile(
     r"[Nn]o\.?|(?i:|#|nr\.?|index|key|names?|row.?names?|unnamed: 0|id[\W_].*|(.*[\W_])?id)|.*[a-z]I[Dd]"
 )
-_UNIT = re.compile(r"(?i)site|plot|sample|subject|case|object|row|label|station|patient|participant|item")
+_UNIT = re.compile(
+    r"(?i)site|plot|sample|subject|case|object|row|label|station|patient|participant|item|quadrat|transect"
+    r"|relev[eé]|respondent|student|person|individual|specimen|accession|code|pid|seqn"
+)
+_TOTAL = re.compile(r"(?i)(grand |row[ _.]?)?(totals?|sums?):?")
+_MOTHUR = ["label", "Group", "numOtus"]
 
 
 @dataclass(frozen=True)
@@ -33,7 +39,7 @@ class Roles:
 
 def assign_roles(data: Any, names: Any = None, groups: Any = None, features: Collection[Any] = ()) -> Roles:
     """Take the names, groups and identifiers out of a table. The columns in `features` always stay."""
-    table = as_frame(data)
+    table = without_blanks(as_frame(data))
     check_enough(len(table))
     distinct(names_of(table.columns), "columns")
     report: dict[str, list[Any]] = {}
@@ -47,6 +53,10 @@ def assign_roles(data: Any, names: Any = None, groups: Any = None, features: Col
     claimed = [*features, *report.get("groups", ()), *report.get("names", ())]
     identifiers = _identifiers(table, claimed)
     notes = []
+    rest = table.loc[:, [label not in (*identifiers, *claimed) or label in features for label in table]]
+    if summaries := [label for label in _summaries(table, rest) if label not in claimed]:
+        report["set aside as summaries"] = summaries
+        notes.append(f"Set aside as summaries of the other columns: {listed(summaries)}.")
     if identifiers and names is None and _has_no_names(table.index):
         names = identifiers.pop(0)
         report["names"] = [names]
@@ -66,6 +76,7 @@ def assign_roles(data: Any, names: Any = None, groups: Any = None, features: Col
         notes.append(f"Repeated names were numbered to tell them apart: {listed(repeated)}.")
     taken = [label for columns in report.values() for label in columns]
     table = table.loc[:, [label not in taken for label in table.columns]].copy()
+    notes += cautions(table, list(filter(sounds_like_names, table.columns)), features)
     return Roles(table, labels, given_groups(groups, labels), report, tuple(notes))
 
 
@@ -96,6 +107,20 @@ def _keep(label: Any, table: pd.DataFrame) -> str:
 def _has_no_names(index: pd.Index) -> bool:
     """Row numbers, even after sorting or filtering."""
     return index.name is None and index.dtype.kind in "iu"
+
+
+def _summaries(table: pd.DataFrame, features: pd.DataFrame) -> list[Any]:
+    """A column that is called a total and is one, and the cutoff and count in mothur's shared files."""
+    if list(table.columns[:3]) == _MOTHUR:
+        return [label for label in _MOTHUR[::2] if label in features and features[label].nunique() == 1]
+    numbers = [label for label, dtype in features.dtypes.items() if is_real(dtype)]
+    for label in numbers if len(numbers) > 2 else ():
+        if isinstance(label, str) and _TOTAL.fullmatch(label):
+            values = features[numbers].to_numpy(dtype=float, na_value=0.0)
+            total = values[:, numbers.index(label)]
+            if np.isfinite(values).all() and np.allclose(values.sum(axis=1) - total, total, 0.01, 0):
+                return [label]
+    return []
 
 
 def _identifiers(table: pd.DataFrame, claimed: list[Any]) -> list[Any]:

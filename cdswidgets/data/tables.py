@@ -48,6 +48,23 @@ def as_frame(data: Any) -> pd.DataFrame:
     return data if isinstance(data, pd.DataFrame) else pd.DataFrame(data, copy=False).infer_objects()
 
 
+def without_blanks(table: pd.DataFrame) -> pd.DataFrame:
+    """`table` with missing values in place of empty text."""
+    cleaned = table
+    for j in [j for j, dtype in enumerate(table.dtypes) if dtype.kind == "O"]:
+        column = table.iloc[:, j]
+        categorical = isinstance(column.dtype, pd.CategoricalDtype)
+        texts = {
+            x for x in (column.cat.categories if categorical else column.to_numpy()) if isinstance(x, str)
+        }
+        if blanks := [text for text in texts if not text.strip()]:
+            cleaned = table.copy(deep=False) if cleaned is table else cleaned
+            cleaned.isetitem(
+                j, column.cat.remove_categories(blanks) if categorical else column.mask(column.isin(blanks))
+            )
+    return cleaned
+
+
 def is_path(data: Any) -> bool:
     """Whether `data` names a file."""
     return isinstance(data, str | os.PathLike)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..data import InputError, as_table
+from ..data.names import names_of, order_by_name
 from ..live.player import Moment
 from ..methods.groupals import LEVELS, GroupalsResult, default_levels, groupals_steps
 from ..methods.steps import Steps
@@ -89,7 +90,9 @@ class GroupalsExplorer(Explorer):
             table, groups = table.drop(columns=[groups]), table[groups]
         if groups is not None and len(groups) != len(table):
             raise InputError(f"groups has {len(groups):,} values for {len(table):,} rows.")
-        self._data, self._names = table.copy(), [str(name) for name in table.index]
+        self._data, self._names = table.copy(), names_of(table.index)
+        if isinstance(groups, pd.Series):
+            groups = groups.iloc[order_by_name(groups.index, self._names, "groups")]
         self._groups = None if groups is None else np.asarray(groups, dtype=object)
         self.levels = {}
         return saved

@@ -1,17 +1,14 @@
 """A dendrogram with a cut that can be dragged, linked to a map and the reordered matrix."""
 
-import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..live.player import Moment
 from ..methods.hierarchy import METHODS, HierarchyResult, hierarchy_steps
-from ..methods.result import spreadsheet_text
 from ..methods.steps import Steps
 from ..views.base import View
 from ..views.dendrogram import DendrogramView
@@ -44,7 +41,7 @@ class HierarchyExplorer(MeasuredExplorer):
     """Replay the merges or splits of a hierarchy, and cut it.
 
     `HierarchyExplorer(data, method="average", *, n_clusters=3, groups=None)`. The partition on screen is
-    `result.cut(n_clusters)`.
+    `result.labels`.
     """
 
     method = Option("average", "Method", "How clusters are merged or split.", METHODS)
@@ -55,11 +52,10 @@ class HierarchyExplorer(MeasuredExplorer):
 
     def _open(self, data: Any, groups: Any, saved: Any) -> None:
         if (tree := super()._open(data, groups, saved)) is not None:
-            self.method = tree.parameters["method"]
+            self._set(self._settings_of(tree))
             self._derived[self.method] = tree
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
-        self._cuts: WeakKeyDictionary[HierarchyResult, _Level] = WeakKeyDictionary()
         self._drawn: HierarchyResult | None = None
         self._map, self._tree = Map(self, "MDS map"), self._add(DendrogramView(self._cut_at))
         self._matrix = self._add(MatrixView("Dissimilarities in the tree's order"))
@@ -83,26 +79,19 @@ class HierarchyExplorer(MeasuredExplorer):
                 if 0 <= step < n - 1
                 else ""
             )
-            level = _Level(tree, count, f"{count} cluster{'s' * (count > 1)}{event}")
-            yield level
-        # One result for each cut, so that observers of `result` hear of it.
-        result = copy.copy(tree)
-        self._cuts[result] = level
-        return result
+            yield _Level(tree, count, f"{count} cluster{'s' * (count > 1)}{event}")
+        return tree._cut_into(k)
 
     def _playout(self, cold: bool) -> float:
         return super()._playout(cold) if cold or self.method != self._fitted.get("method") else 0.0
 
-    def _labels_of(self, shot: Any) -> np.ndarray:
-        return self._level(shot).labels
-
     def _level(self, shot: Any) -> _Level:
-        return shot if isinstance(shot, _Level) else self._cuts[shot]
+        return shot if isinstance(shot, _Level) else _Level(shot, shot.parameters["n_clusters"], "")
 
     def _draw(self, moment: Moment) -> None:
         level, colors = self._level(moment.shot), self._cluster_colors(moment)
         tree, order = level.tree, self._tree.order
-        if tree is not self._drawn:
+        if self._drawn is None or tree.linkage is not self._drawn.linkage:
             self._drawn, order = tree, tree.order
             self._tree.show(tree.linkage, order, self._names)
             self._matrix.show_ordered(self._data.matrix, order)
@@ -120,9 +109,3 @@ class HierarchyExplorer(MeasuredExplorer):
     def _cluster_columns(self, result: HierarchyResult) -> dict[str, Any]:
         has_rules = result.parameters["method"] == "monothetic"
         return {"rule": result.rules(self._level(result).n_clusters)} if has_rules else {}
-
-    def _code(self, result: HierarchyResult) -> str:
-        return f"{super()._code(result)}labels = result.cut(n_clusters={self._level(result).n_clusters})\n"
-
-    def _csv(self, result: HierarchyResult) -> str:
-        return spreadsheet_text(result.to_frame().assign(cluster=self._labels_of(result)))

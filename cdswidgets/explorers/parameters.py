@@ -11,6 +11,7 @@ import traitlets
 
 from ..data import InputError
 from ..data.checks import choice, real, whole
+from ..data.names import object_positions
 
 
 class Refused(InputError, traitlets.TraitError):
@@ -200,19 +201,21 @@ class Flag(Parameter):
 
 
 class Selection(traitlets.TraitType):
-    """A sorted list of object indices. It can be set from indices or from a mask."""
+    """A sorted list of object indices. It can be set from indices, names or a mask."""
 
     def make_dynamic_default(self) -> list[int]:
         return []
 
     def validate(self, explorer: Any, value: Any) -> list[int]:
-        n, given = len(explorer.data), np.asarray(sorted(value) if isinstance(value, set) else value)
-        if given.dtype == bool and given.shape == (n,):
-            given = np.flatnonzero(given)
+        n = len(explorer.data)
+        try:
+            given = object_positions(list(value) if isinstance(value, set) else value, tuple(explorer._names))
+        except InputError as error:
+            raise Refused(f"selection: {error}") from None
         if given.ndim != 1 or (
             given.size and (given.dtype.kind not in "iu" or given.min() < 0 or given.max() >= n)
         ):
-            raise Refused(f"selection must be a list of object indices from 0 to {n - 1}, or a mask of {n}.")
+            raise Refused(f"selection must be a list of object indices from 0 to {n - 1}, names, or a mask.")
         return np.unique(given).astype(np.int64).tolist()
 
 

@@ -49,10 +49,12 @@ class Result:
         return self.data.names if isinstance(self.data, Dissimilarity) else tuple(map(str, self.data.index))
 
     def to_frame(self) -> pd.DataFrame:
-        """One row per object, in input order, indexed by name."""
+        """One row per object, in input order, with the input's index."""
         groups = self.data.groups if isinstance(self.data, Dissimilarity) else None
         known = {} if groups is None else {"group": groups}
-        return pd.DataFrame(known | self._columns(), index=pd.Index(self.names, name="name"))
+        index = self.data._index if isinstance(self.data, Dissimilarity) else self.data.index
+        index = index.rename("name") if index.names == [None] else index.copy()
+        return pd.DataFrame(known | self._columns(), index=index)
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
         """Write `to_frame()` for a spreadsheet, or return the text. A name such as `=1+1` stays text."""
@@ -109,7 +111,7 @@ def spreadsheet_text(table: pd.DataFrame) -> str:
         runs = isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r", "\n"))
         return f"'{value}" if runs else value
 
-    table = table.rename(index=inert, columns=inert)
+    table = table.rename(index=inert, columns=inert).rename_axis(index=inert)
     for name, dtype in table.dtypes.items():
         if not pd.api.types.is_numeric_dtype(dtype):
             table[name] = table[name].astype(object).map(inert)

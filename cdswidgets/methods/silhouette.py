@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 
 from ..data import Dissimilarity, InputError, as_dissimilarity
 from ..data.checks import choice
+from ..data.names import order_by_name
 
 KINDS = ("rousseeuw", "simplified")
 _BLOCK_CELLS = 4_000_000
@@ -56,10 +57,7 @@ def _cluster_numbers(labels: Any, names: tuple[str, ...]) -> np.ndarray:
     own_names = values.index if isinstance(labels, dict) else own_names
     if len(values) != len(names):
         raise InputError(f"There are {len(values):,} labels for {len(names):,} objects. Give one for each.")
-    if own_names is not None:
-        rows = {str(own): row for row, own in enumerate(own_names)}
-        if len(rows) == len(names) and rows.keys() == set(names):
-            values = values.iloc[[rows[name] for name in names]]
+    values = values.iloc[order_by_name(own_names, names, "labels")]
     try:
         clusters = pd.factorize(values)[0]
     except TypeError as error:

@@ -159,7 +159,8 @@ def test_new_rows_are_measured_as_the_old_ones(d):
 
 def test_an_unseen_category_differs_from_all():
     d = as_dissimilarity(pd.DataFrame({"hue": list("rrg"), "x": [0, 1, 2]}))
-    assert list(d._to_new({"hue": "blue", "x": 0})[0]) == [0.5, 0.75, 1]
+    with pytest.warns(UserWarning, match="no category 'blue'"):
+        assert list(d._to_new({"hue": "blue", "x": 0})[0]) == [0.5, 0.75, 1]
 
 
 def test_new_dissimilarities_are_aligned_and_checked():

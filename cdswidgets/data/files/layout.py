@@ -48,7 +48,7 @@ def interpret(
             _take_groups(options, found[1])
             return (found[0] if kind == "counts" else _without_filler(found[0], notes)), as_matrix
     body = find_body(sheet, form.header, notes)
-    table = as_table(body, _verbatim(options), notes)
+    table = as_table(body, _verbatim(options, body.labels), notes)
     if kind != "features" and 1 in table.shape and body.labels[0] == 0 and table.dtypes.iloc[0].kind in "iuf":
         notes.append("The values were read as a condensed matrix. For one variable, pass kind='features'.")
         return table.to_numpy().ravel(), as_matrix
@@ -100,9 +100,10 @@ def _without_filler(matrix: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return matrix
 
 
-def _verbatim(options: dict[str, Any]) -> list[Any]:
+def _verbatim(options: dict[str, Any], labels: list[Any]) -> list[Any]:
     """The columns that the caller has said are not numbers."""
     types = options.get("types")
+    types = dict.fromkeys(labels, types) if isinstance(types, str) and types == "nominal" else types
     typed = (
         [label for label, kind in types.items() if kind != "numeric"] if isinstance(types, Mapping) else []
     )

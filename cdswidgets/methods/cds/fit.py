@@ -54,7 +54,7 @@ def cds(
     q_start, q_decay, q_end
         The fuzzy steps are q = 1 + (q_start − 1)·q_decayᵗ. A `q_end` above 1 ends on a fuzzy solution.
     init
-        An earlier result, whose K and p may differ, or `(labels, cluster_points or None)`. From there
+        An earlier result, whose K and p may differ; labels; or `(labels, cluster_points)`. From there
         `"auto"` skips the fuzzy steps and searches briefly.
     seed
         The same call gives the same result.

@@ -54,22 +54,22 @@ class CDSResult(Result):
         factor = n * (n - 1) / 2 / total if normalize and total else 1.0
         return dispersion.table(self._ssq * factor, self._df)
 
-    def predict(self, d_new: Any) -> Placement:
+    def predict(self, new: Any) -> Placement:
         """Place new objects without moving the map. Returns their `labels` and `points`.
 
-        `d_new` has a row of dissimilarities to the fitted objects for each new one (NaN is missing), or, if
+        `new` has a row of dissimilarities to the fitted objects for each new one (NaN is missing), or, if
         the data came from features, the new rows of features.
         """
-        labels, points = zip(*map(self._place, self._newcomers(d_new)), strict=True)
+        labels, points = zip(*map(self._place, self._newcomers(new)), strict=True)
         return Placement(np.concatenate(labels), np.concatenate(points))
 
-    def _accounted_for(self, d_new: Any) -> float:
+    def _accounted_for(self, new: Any) -> float:
         """The share of Σ δ² between new and fitted objects that their cluster points account for."""
         d, residual, total = cdist(self.cluster_points, self.cluster_points), 0.0, 0.0
-        for new in self._newcomers(d_new):
-            squares = (new.delta - d[np.ix_(self.labels[self._anchors], self._place(new)[0])]) ** 2
-            residual += float(squares.sum() if new.w is None else (new.w * squares).sum())
-            total += float(new.squares.sum())
+        for block in self._newcomers(new):
+            squares = (block.delta - d[np.ix_(self.labels[self._anchors], self._place(block)[0])]) ** 2
+            residual += float(squares.sum() if block.w is None else (block.w * squares).sum())
+            total += float(block.squares.sum())
         return 1 - residual / total if total else 1.0
 
     @property
@@ -77,9 +77,9 @@ class CDSResult(Result):
         """The objects against which new ones are placed."""
         return slice(None) if self._fitted is None else self._fitted
 
-    def _newcomers(self, d_new: Any) -> Iterator[Outsiders]:
+    def _newcomers(self, new: Any) -> Iterator[Outsiders]:
         """The new objects in blocks, so that a long table of features never becomes a matrix."""
-        table = as_rows(d_new)
+        table = as_rows(new)
         for rows in row_blocks(max(1, len(table)), len(self.labels[self._anchors])):
             yield Outsiders(self.data._to_new(table.iloc[rows], self._fitted).T)
 

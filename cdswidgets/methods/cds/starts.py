@@ -61,8 +61,12 @@ def parse_init(init: Any, n: int) -> tuple[np.ndarray, np.ndarray | None]:
     """The labels, numbered without gaps, and the cluster points if there are any."""
     if hasattr(init, "labels"):
         init = (init.labels, getattr(init, "cluster_points", None))
+    elif isinstance(init, np.ndarray | list) and len(init) == n and np.isscalar(init[0]):
+        init = (init, None)
     if not isinstance(init, tuple | list) or len(init) != 2:
-        raise InputError("init must be an earlier result, or a pair (labels, cluster_points or None).")
+        raise InputError(
+            "init must be an earlier result, labels, or a pair (labels, cluster_points or None)."
+        )
     try:
         labels = np.asarray(init[0])
         points = None if init[1] is None else np.array(init[1], dtype=float)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...data import InputError
-from ...data.names import one_each
+from ...data.names import names_of, one_each, order_by_name
 from ...data.wording import counted, listed
 from ..steps import random_stream
 from .result import GroupalsResult
@@ -15,8 +15,8 @@ from .search import nearest, spread_centres
 
 def given_labels(values: Any, index: pd.Index, n_clusters: int | None, argument: str) -> np.ndarray:
     """Classes of any type as cluster numbers, in their sorted order."""
-    if isinstance(values, pd.Series) and not values.index.equals(index) and _same_names(values.index, index):
-        values = values.loc[index]
+    if isinstance(values, pd.Series):
+        values = values.iloc[order_by_name(values.index, names_of(index), argument)]
     classes = one_each(values, len(index), argument)
     try:
         labels = pd.Categorical(values if isinstance(values, pd.Series | pd.Categorical) else classes)
@@ -34,7 +34,7 @@ def given_labels(values: Any, index: pd.Index, n_clusters: int | None, argument:
 def start_labels(init: Any, index: pd.Index, n_clusters: int, seed: int) -> np.ndarray:
     """`init` as cluster numbers. An earlier result loses its smallest clusters, or gains new ones."""
     if not isinstance(init, GroupalsResult):
-        return given_labels(init, index, n_clusters, "init")
+        return given_labels(getattr(init, "labels", init), index, n_clusters, "init")
     points = init.object_points
     if len(points) != len(index):
         raise InputError(f"init was fitted to {len(points):,} rows, but this table has {len(index):,}.")
@@ -46,7 +46,3 @@ def start_labels(init: Any, index: pd.Index, n_clusters: int, seed: int) -> np.n
         centres = init.cluster_points[np.sort(largest)]
     weights = np.ones(len(points))
     return nearest(points, spread_centres(points, weights, centres, n_clusters, random_stream(seed, 3)))
-
-
-def _same_names(first: pd.Index, second: pd.Index) -> bool:
-    return bool(len(first) == len(second) and first.is_unique and second.isin(first).all())

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...data import InputError, as_table
 from ...data.names import distinct, names_of
+from ...data.tables import without_blanks
 from ...data.wording import counted, listed
 from ..result import Placement, Result, point_columns
 from ..steps import Frame
@@ -47,13 +48,13 @@ class GroupalsResult(Result):
     category_points: dict[Any, pd.DataFrame]
     importance: pd.DataFrame
 
-    def predict(self, new_table: Any) -> Placement:
+    def predict(self, new: Any) -> Placement:
         """Place new rows at the mean of their categories, in the nearest cluster.
 
         Columns are matched by name, or by position if they have none. A new number is interpolated, and an
         unknown category counts as missing, with a warning.
         """
-        table = self._aligned(new_table)
+        table = self._aligned(new)
         totals, counts = np.zeros((len(table), len(self.eigenvalues))), np.zeros(len(table))
         for variable in self._variables:
             placed = variable.place(table[variable.label], self.category_points[variable.label].to_numpy())
@@ -70,10 +71,10 @@ class GroupalsResult(Result):
     def _variables(self) -> list[Variable]:
         return [encode(self.data[label], level)[0] for label, level in self.levels.items()]
 
-    def _aligned(self, new_table: Any) -> pd.DataFrame:
-        if isinstance(new_table, pd.Series):
-            new_table = new_table.to_frame().T
-        table = as_table(new_table)
+    def _aligned(self, new: Any) -> pd.DataFrame:
+        if isinstance(new, pd.Series):
+            new = new.to_frame().T
+        table = without_blanks(as_table(new))
         distinct(names_of(table.columns), "columns")
         absent = [label for label in self.levels if label not in table.columns]
         if absent and isinstance(table.columns, pd.RangeIndex) and table.shape[1] == self.data.shape[1]:

@@ -50,7 +50,7 @@ def coded_table(data: Any, levels: Any, partition: Any = None) -> CodedTable:
     roles = assign_roles(table, groups=column, features=() if isinstance(levels, str) else list(given))
     # A matrix from a file is square only once its column of names is taken out.
     _refuse_matrix(roles.table)
-    notes = [note.replace("types=", "levels=") for note in roles.notes]
+    notes = [*table.attrs.get("notes", ()), *(note.replace("types=", "levels=") for note in roles.notes)]
     variables, codes, aside = [], [], dict[str, list[Any]]()
     for label, kind in infer_types(roles.table, {}).items():
         if kind == "empty" or (kind == "dates" and given.get(label) not in ("nominal", "single_nominal")):
@@ -70,7 +70,7 @@ def coded_table(data: Any, levels: Any, partition: Any = None) -> CodedTable:
         refuse_blank_rows(stacked.max(axis=1) < 0, roles.table.index)
         _refuse_unlinked(stacked >= 0, variables)
         notes.append(f"Left out of the fit, while their rows stay in: {counted(missing, 'missing value')}.")
-    partition = partition if column is None else table[column]
+    partition = partition if column is None else table[column].set_axis(roles.table.index)
     return CodedTable(roles.table, variables, stacked, partition, tuple(notes))
 
 

@@ -17,14 +17,15 @@ METHODS = ("single", "complete", "average", "divisive", "monothetic")
 _TITLE = "Hierarchical clustering"
 
 
-def hierarchy(data: Any, method: str = "average") -> HierarchyResult:
+def hierarchy(data: Any, method: str = "average", *, n_clusters: int | None = None) -> HierarchyResult:
     """Nested partitions of the objects, from one cluster down to singletons.
 
     "single", "complete" and "average" merge the two nearest clusters. "divisive" is DIANA (Kaufman &
     Rousseeuw 1990). "monothetic" needs features, and splits by one question about one column at a time, so
-    that each cluster has a rule.
+    that each cluster has a rule. With `n_clusters`, the result's `labels` and `to_frame()` have that cut.
     """
-    return run(hierarchy_steps(data, method))
+    tree = run(hierarchy_steps(data, method))
+    return tree if n_clusters is None else tree._cut_into(n_clusters)
 
 
 def hierarchy_steps(data: Any, method: str = "average") -> Steps[HierarchyResult]:

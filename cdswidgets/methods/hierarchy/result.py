@@ -1,6 +1,6 @@
 """A finished hierarchy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,12 @@ class HierarchyResult(Result):
 
     linkage: np.ndarray
     _conditions: tuple[tuple[Condition, Condition] | None, ...] | None = None
+
+    @property
+    def labels(self) -> np.ndarray | None:
+        """The cut into the `n_clusters` that was asked for, if any."""
+        n_clusters = self.parameters.get("n_clusters")
+        return None if n_clusters is None else self.cut(n_clusters)
 
     @property
     def order(self) -> np.ndarray:
@@ -62,6 +68,10 @@ class HierarchyResult(Result):
                 paths[child] = (*path, condition)
         return [rule(paths[root]) for root in dict.fromkeys(roots.tolist())]
 
+    def _cut_into(self, n_clusters: int) -> "HierarchyResult":
+        count = cluster_count(n_clusters, len(self.data))
+        return replace(self, parameters=self.parameters | {"n_clusters": count})
+
     def _children(self) -> list[list[int]]:
         return self.linkage[:, :2].astype(int).tolist()
 
@@ -75,7 +85,8 @@ class HierarchyResult(Result):
         return np.array(roots[:n])
 
     def _columns(self) -> dict[str, Any]:
-        return {"position": np.argsort(self.order)}
+        labels = self.labels
+        return ({} if labels is None else {"cluster": labels}) | {"position": np.argsort(self.order)}
 
     def _summary(self) -> str:
         return f"{self.parameters['method']}, greatest height {self.linkage[-1, 2]:.4g}"

@@ -7,6 +7,7 @@ from scipy.spatial.distance import cdist
 
 from ...data import Dissimilarity, InputError
 from ...data.checks import choice
+from ...data.names import order_by_name
 from ..geometry import classical_scaling, principal_rotation, shortest_path_fill, with_dims
 
 _EXACT_FILL = 300
@@ -55,10 +56,7 @@ def given_points(name: str, value: Any, names: tuple[str, ...]) -> np.ndarray:
     points = points[:, None] if points.ndim == 1 else points
     if points.ndim != 2 or len(points) != len(names) or not points.size:
         raise InputError(f"{expected}, but its shape is {points.shape}.")
-    if own_names is not None and not callable(own_names):
-        rows = {str(own): row for row, own in enumerate(own_names)}
-        if len(rows) == len(names) and rows.keys() == set(names):
-            points = points[[rows[each] for each in names]]
+    points = points[order_by_name(None if callable(own_names) else own_names, names, name)]
     if len(bad := np.flatnonzero(~np.isfinite(points).all(axis=1))):
         raise InputError(f"{name} has a missing or infinite coordinate for {names[bad[0]]!r}.")
     return points
