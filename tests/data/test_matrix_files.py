@@ -258,3 +258,10 @@ def test_the_size_limit_holds_for_packed_files_too(tmp_path, monkeypatch):
         (tmp_path / "big").write_bytes(content)
         with pytest.raises(InputError, match="limit"):
             read(tmp_path / "big")
+
+
+def test_row_names_in_a_last_column_without_a_label(tmp_path):
+    (tmp_path / "m.csv").write_text("c,b,a,\n2,1,0,a\n3,0,1,b\n0,3,2,c\n")
+    data = read(tmp_path / "m.csv")
+    assert data.names == ("a", "b", "c")
+    assert list(squareform(data.matrix)) == [1, 2, 3]

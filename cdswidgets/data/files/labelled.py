@@ -22,7 +22,7 @@ def read_labelled(grid: Grid, top: int, notes: list[str]) -> tuple[pd.DataFrame,
         # R, and any file split at white space, has no cell in the corner.
         if place == 0 and header[0] and (header[0] in names or len(header) == grid.ends[top + 1 :].max() - 1):
             header = ["", *header]
-        header = _respelled(header, names)
+        header = _respelled(header, names) + [""] * (place + 1 - len(header))
         columns = [j for j, label in enumerate(header) if label and j != place]
         if _names_agree(grid, top, names, header, columns, place):
             return _placed(grid, top, names, header, columns, notes)
