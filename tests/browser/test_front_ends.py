@@ -10,6 +10,8 @@ from playwright.sync_api import expect
 
 import cdswidgets as cw
 
+pytestmark = pytest.mark.xdist_group("browser")
+
 SOURCE = "import cdswidgets as cw\ncw.explore(cw.datasets.iris(), 4)"
 
 

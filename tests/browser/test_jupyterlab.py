@@ -10,6 +10,8 @@ from scipy.spatial.distance import pdist
 
 import cdswidgets as cw
 
+pytestmark = pytest.mark.xdist_group("browser")
+
 IMPORT = "import cdswidgets as cw, numpy as np, pandas as pd\n"
 MAP, CURVE, MEMBERSHIPS, MATRIX = ".cw-map", ".cw-low", ".cw-memberships", ".cw-matrix"
 RECORD_MAPS = """() => {
