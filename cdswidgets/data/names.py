@@ -103,12 +103,12 @@ def order_by_name(own_names: Iterable[Any] | None, names: Names, argument: str) 
     all be.
     """
     labels = () if own_names is None else names_of(own_names)
-    absent = set(names).difference(labels)
-    if labels == names or len(labels) != len(names) or 2 * len(absent) > len(names):
+    if labels == names or len(labels) != len(names):
         return slice(None)
+    absent = set(names).difference(labels)
     if not absent and not repeats(labels):
         return positions(names, labels)
-    if is_counting(labels) or is_counting(names):
+    if 2 * len(absent) > len(names) or is_counting(labels) or is_counting(names):
         return slice(None)
     distinct(labels, f"entries of {argument}")
     raise InputError(

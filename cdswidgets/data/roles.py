@@ -53,7 +53,7 @@ def assign_roles(data: Any, names: Any = None, groups: Any = None, features: Col
     claimed = [*features, *report.get("groups", ()), *report.get("names", ())]
     identifiers = _identifiers(table, claimed)
     notes = []
-    rest = table.loc[:, [label not in (*identifiers, *claimed) or label in features for label in table]]
+    rest = {label for label in table if label not in (*identifiers, *claimed) or label in features}
     if summaries := [label for label in _summaries(table, rest) if label not in claimed]:
         report["set aside as summaries"] = summaries
         notes.append(f"Set aside as summaries of the other columns: {listed(summaries)}.")
@@ -109,14 +109,14 @@ def _has_no_names(index: pd.Index) -> bool:
     return index.name is None and index.dtype.kind in "iu"
 
 
-def _summaries(table: pd.DataFrame, features: pd.DataFrame) -> list[Any]:
+def _summaries(table: pd.DataFrame, features: Collection[Any]) -> list[Any]:
     """A column that is called a total and is one, and the cutoff and count in mothur's shared files."""
     if list(table.columns[:3]) == _MOTHUR:
-        return [label for label in _MOTHUR[::2] if label in features and features[label].nunique() == 1]
-    numbers = [label for label, dtype in features.dtypes.items() if is_real(dtype)]
+        return [label for label in _MOTHUR[::2] if label in features and table[label].nunique() == 1]
+    numbers = [label for label, dtype in table.dtypes.items() if label in features and is_real(dtype)]
     for label in numbers if len(numbers) > 2 else ():
         if isinstance(label, str) and _TOTAL.fullmatch(label):
-            values = features[numbers].to_numpy(dtype=float, na_value=0.0)
+            values = table[numbers].to_numpy(dtype=float, na_value=0.0)
             total = values[:, numbers.index(label)]
             if np.isfinite(values).all() and np.allclose(values.sum(axis=1) - total, total, 0.01, 0):
                 return [label]

@@ -90,13 +90,13 @@ class HierarchyExplorer(MeasuredExplorer):
 
     def _draw(self, moment: Moment) -> None:
         level, colors = self._level(moment.shot), self._cluster_colors(moment)
-        tree, order = level.tree, self._tree.order
+        tree, labels, order = level.tree, moment.shot.labels, self._tree.order
         if self._drawn is None or tree.linkage is not self._drawn.linkage:
             self._drawn, order = tree, tree.order
             self._tree.show(tree.linkage, order, self._names)
             self._matrix.show_ordered(self._data.matrix, order)
-        self._tree.cut(len(order) - level.n_clusters, level.labels, colors)
-        self._matrix.outline_clusters(level.labels, colors)
+        self._tree.cut(len(order) - level.n_clusters, labels, colors)
+        self._matrix.outline_clusters(labels, colors)
         self._map.show(moment, self._backdrop, colors)
 
     def _summary(self, moment: Moment) -> str:

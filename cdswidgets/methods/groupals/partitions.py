@@ -15,7 +15,7 @@ from .search import nearest, spread_centres
 
 def given_labels(values: Any, index: pd.Index, n_clusters: int | None, argument: str) -> np.ndarray:
     """Classes of any type as cluster numbers, in their sorted order."""
-    if isinstance(values, pd.Series):
+    if isinstance(values, pd.Series) and not values.index.equals(index):
         values = values.iloc[order_by_name(values.index, names_of(index), argument)]
     classes = one_each(values, len(index), argument)
     try:

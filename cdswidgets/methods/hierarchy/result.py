@@ -1,12 +1,14 @@
 """A finished hierarchy."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...data import InputError
 from ...data.checks import cluster_count, real
+from ...data.tables import read_only
 from ..labels import codes
 from ..result import Result
 from .questions import Condition, rule
@@ -19,11 +21,11 @@ class HierarchyResult(Result):
     linkage: np.ndarray
     _conditions: tuple[tuple[Condition, Condition] | None, ...] | None = None
 
-    @property
+    @cached_property
     def labels(self) -> np.ndarray | None:
         """The cut into the `n_clusters` that was asked for, if any."""
         n_clusters = self.parameters.get("n_clusters")
-        return None if n_clusters is None else self.cut(n_clusters)
+        return None if n_clusters is None else read_only(self.cut(n_clusters))
 
     @property
     def order(self) -> np.ndarray:
