@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 import cdswidgets as cw
+from cdswidgets.fitting.steps import run
 from cdswidgets.methods.active import replay_steps
-from cdswidgets.methods.steps import run
 
 from .harness import SHARED, Row
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import cdswidgets as cw
-from cdswidgets.methods.steps import Frame
+from cdswidgets.fitting.steps import Frame
 
 from .harness import Row, best_time
 

@@ -8,9 +8,9 @@ from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import pdist
 
 import cdswidgets as cw
+from cdswidgets.analysis.clusters import partition_stress
 from cdswidgets.methods.cds.fuzzy import Fuzzy
 from cdswidgets.methods.cds.problem import problem_of
-from cdswidgets.methods.diagnostics import partition_stress
 
 from .harness import Row, best_time, mixture
 

@@ -7,10 +7,15 @@ private. Names load on first use, so a script imports neither bqplot nor ipywidg
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from ._first_pickles import register_former_modules as _register_former_modules
+
 __version__ = "0.1.0"
 
+_register_former_modules()
+
 _HOMES = {
-    "data": ["Dissimilarity", "InputError", "as_dissimilarity", "as_table", "read"],
+    "checks": ["InputError"],
+    "data": ["Dissimilarity", "as_dissimilarity", "as_table", "read"],
     "explorers.active": ["ActiveExplorer"],
     "explorers.annealing": ["AnnealingExplorer"],
     "explorers.cds": ["CDSExplorer"],
@@ -24,14 +29,14 @@ _HOMES = {
     "methods.active": ["ActiveClustering"],
     "methods.anneal": ["AnnealResult", "anneal"],
     "methods.cds": ["CDSResult", "cds"],
-    "methods.choose_k": ["choose_k"],
+    "analysis.choose_k": ["choose_k"],
     "methods.clodd": ["CLODDResult", "clodd"],
     "methods.groupals": ["GroupalsResult", "groupals"],
     "methods.hierarchy": ["HierarchyResult", "hierarchy"],
     "methods.mds": ["MDSResult", "mds"],
     "methods.partition": ["PartitionResult", "clara", "kmeans", "kmedians", "pam"],
-    "methods.silhouette": ["silhouette"],
-    "methods.storage": ["load"],
+    "analysis.silhouette": ["silhouette"],
+    "saving.archive": ["load"],
     "methods.vat": ["VATResult", "vat"],
 }
 
@@ -79,7 +84,10 @@ __all__ = [
 
 if _TYPE_CHECKING:
     from . import datasets
-    from .data import Dissimilarity, InputError, as_dissimilarity, as_table, read
+    from .analysis.choose_k import choose_k
+    from .analysis.silhouette import silhouette
+    from .checks import InputError
+    from .data import Dissimilarity, as_dissimilarity, as_table, read
     from .explorers.active import ActiveExplorer
     from .explorers.annealing import AnnealingExplorer
     from .explorers.cds import CDSExplorer
@@ -93,15 +101,13 @@ if _TYPE_CHECKING:
     from .methods.active import ActiveClustering
     from .methods.anneal import AnnealResult, anneal
     from .methods.cds import CDSResult, cds
-    from .methods.choose_k import choose_k
     from .methods.clodd import CLODDResult, clodd
     from .methods.groupals import GroupalsResult, groupals
     from .methods.hierarchy import HierarchyResult, hierarchy
     from .methods.mds import MDSResult, mds
     from .methods.partition import PartitionResult, clara, kmeans, kmedians, pam
-    from .methods.silhouette import silhouette
-    from .methods.storage import load
     from .methods.vat import VATResult, vat
+    from .saving.archive import load
 else:
 
     def __getattr__(name: str) -> object:

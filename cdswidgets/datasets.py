@@ -1,13 +1,12 @@
 """Example data: six published sets, and the synthetic ones of the CLODD paper. All work offline."""
 
 from importlib.resources import files
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .data import Dissimilarity
-from .data.checks import real, whole
+from .checks import real, whole
+from .data import Dissimilarity, content_of, holding
 
 __all__ = [
     "eurodist",
@@ -25,7 +24,7 @@ __all__ = [
 
 def iris() -> Dissimilarity:
     """150 flowers: Euclidean on 4 raw measurements, grouped by species (Anderson 1935; Fisher 1936)."""
-    return Dissimilarity.from_features(_table("iris"), groups="species")._titled("iris")
+    return _titled(Dissimilarity.from_features(_table("iris"), groups="species"), "iris")
 
 
 def votes() -> Dissimilarity:
@@ -37,7 +36,7 @@ def votes() -> Dissimilarity:
     table = _table("votes")
     for bill in table.columns.drop("party"):
         table[bill] = table[bill].map({"y": 0.5, "n": -0.5, "?": 0.0})
-    return Dissimilarity.from_features(table, groups="party")._titled("votes")
+    return _titled(Dissimilarity.from_features(table, groups="party"), "votes")
 
 
 def penguins() -> Dissimilarity:
@@ -45,12 +44,12 @@ def penguins() -> Dissimilarity:
 
     From Gorman, Williams & Fraser (2014), through Horst, Hill & Gorman (2020). CC0.
     """
-    return Dissimilarity.from_features(_table("penguins"), groups="species")._titled("penguins")
+    return _titled(Dissimilarity.from_features(_table("penguins"), groups="species"), "penguins")
 
 
 def eurodist() -> Dissimilarity:
     """Road kilometres between 21 European cities (The Cambridge Encyclopaedia, through R's `datasets`)."""
-    return Dissimilarity(_table("eurodist", index_col=0))._titled("eurodist")
+    return _titled(Dissimilarity(_table("eurodist", index_col=0)), "eurodist")
 
 
 def vegetation() -> Dissimilarity:
@@ -59,7 +58,7 @@ def vegetation() -> Dissimilarity:
     Table 8.1.d of the textbook chapter "Similarity, Scaling, Cluster Analysis", which goes on to use
     `.remeasure("manhattan", transform="sqrt")`.
     """
-    return Dissimilarity.from_features(_table("vegetation", index_col=0))._titled("vegetation")
+    return _titled(Dissimilarity.from_features(_table("vegetation", index_col=0)), "vegetation")
 
 
 def seniors() -> pd.DataFrame:
@@ -110,9 +109,13 @@ def uniform_field(seed: int = 0) -> Dissimilarity:
     return _in_the_plane("uniform field", _random(seed).random((500, 2)), None)
 
 
-def _table(name: str, **options: Any) -> pd.DataFrame:
+def _table(name: str, **options: object) -> pd.DataFrame:
     with (files(__package__) / "data" / "examples" / f"{name}.csv").open("rb") as file:
         return pd.read_csv(file, **options)
+
+
+def _titled(data: Dissimilarity, title: str) -> Dissimilarity:
+    return holding(content_of(data).titled(title))
 
 
 def _random(seed: int) -> np.random.Generator:
@@ -127,4 +130,6 @@ def _clouds(
 
 
 def _in_the_plane(title: str, points: np.ndarray, groups: np.ndarray | None) -> Dissimilarity:
-    return Dissimilarity.from_features(pd.DataFrame(points, columns=["x", "y"]), groups=groups)._titled(title)
+    return _titled(
+        Dissimilarity.from_features(pd.DataFrame(points, columns=["x", "y"]), groups=groups), title
+    )

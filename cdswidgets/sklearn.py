@@ -9,22 +9,22 @@ import pandas as pd
 
 try:
     from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin
-    from sklearn.utils import check_random_state
+    from sklearn.utils import Tags, check_random_state
     from sklearn.utils.validation import check_is_fitted, validate_data
 except ImportError as error:
     raise ImportError(
         'cdswidgets.sklearn needs scikit-learn 1.6 or later: pip install "scikit-learn>=1.6"'
     ) from error
 
-from .data import Dissimilarity, InputError
-from .data.checks import whole
-from .data.columns import infer_types
-from .data.metrics import TAKE_MISSING
-from .methods.anneal import anneal
-from .methods.cds import cds
-from .methods.clodd import clodd
-from .methods.groupals import groupals
-from .methods.result import Placement
+from .checks import InputError, whole
+from .data import Dissimilarity
+from .data.features.columns import infer_types
+from .data.features.metrics import TAKE_MISSING
+from .fitting.result import Placement
+from .methods.anneal import AnnealResult, anneal
+from .methods.cds import CDSResult, anchors_of, cds
+from .methods.clodd import CLODDResult, clodd
+from .methods.groupals import GroupalsResult, groupals
 from .methods.vat import vat
 
 __all__ = ["CLODD", "ClusterDifferencesScaling", "Groupals", "PairwiseAnnealing"]
@@ -51,7 +51,7 @@ class _Clusterer(ClusterMixin, BaseEstimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "result_")
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
@@ -85,7 +85,7 @@ class _OnDissimilarities(_Clusterer):
 
     metric: str
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.pairwise = tags.input_tags.positive_only = self.metric == "precomputed"
         tags.input_tags.allow_nan = self.metric in ("auto", "precomputed", *TAKE_MISSING)
@@ -151,9 +151,9 @@ class ClusterDifferencesScaling(_Mapper, _OnDissimilarities):
     def score(self, X: Any, y: Any = None) -> float:
         """The share of Σ δ² between new and fitted objects that their cluster points account for."""
         check_is_fitted(self)
-        return self.result_._accounted_for(self._table(X, fitting=False))
+        return anchors_of(self.result_).accounted_for(self._table(X, fitting=False))
 
-    def _fit(self, table: pd.DataFrame, **options: Any) -> Any:
+    def _fit(self, table: pd.DataFrame, **options: Any) -> CDSResult:
         return cds(self._measured(table, options.pop("metric")), **options)
 
 
@@ -183,7 +183,7 @@ class CLODD(_OnDissimilarities):
         self.optimizer = optimizer
         self.random_state = random_state
 
-    def _fit(self, table: pd.DataFrame, **options: Any) -> Any:
+    def _fit(self, table: pd.DataFrame, **options: Any) -> CLODDResult:
         data = self._measured(table, options.pop("metric"))
         result = clodd(vat(data, improved=options.pop("improved"), seed=options["seed"]), **options)
         self.n_clusters_ = len(result.sizes)
@@ -218,7 +218,7 @@ class PairwiseAnnealing(_OnDissimilarities):
         self.polish = polish
         self.random_state = random_state
 
-    def _fit(self, table: pd.DataFrame, **options: Any) -> Any:
+    def _fit(self, table: pd.DataFrame, **options: Any) -> AnnealResult:
         return anneal(self._measured(table, options.pop("metric")), **options)
 
 
@@ -243,7 +243,7 @@ class Groupals(_Mapper):
         self.n_starts = n_starts
         self.random_state = random_state
 
-    def _fit(self, table: pd.DataFrame, **options: Any) -> Any:
+    def _fit(self, table: pd.DataFrame, **options: Any) -> GroupalsResult:
         whole("n_clusters", options["n_clusters"], 1)
         if (levels := options["levels"]) is None or isinstance(levels, Mapping):
             # A column that is given a level is never set aside as an identifier.

@@ -25,7 +25,7 @@ def look_inside_the_widgets():
 
     import ipywidgets
 
-    from cdswidgets.explorers.shell import Explorer
+    from cdswidgets.shell.explorer import Explorer
 
     def live(kind):
         return [thing for thing in gc.get_objects() if issubclass(type(thing), kind) and thing.comm]

@@ -5,26 +5,37 @@ import os
 import re
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 
 import pytest
 from support import ROOT
 
 import cdswidgets as cw
 
-MAY_IMPORT = {
-    "data": set(),
-    "methods": {"data", "figures"},
-    "live": set(),
-    "views": {"palette", "figures", "_assets"},
-    "figures": {"palette"},
-    "explorers": {"data", "datasets", "methods", "live", "views", "palette"},
-}
+HOME = ROOT / "cdswidgets"
+# Each layer may import those on the lines before its own.
+LAYERS = [
+    {"_assets", "_first_pickles", "checks", "wording"},
+    {"versioned"},
+    {"data", "pictures", "saving", "live"},
+    {"datasets", "fitting", "views"},
+    {"methods"},
+    {"analysis"},
+    {"shell", "sklearn"},
+    {"explorers"},
+    {"__init__"},
+    {"_cli"},
+    {"__main__"},
+]
+ONLY = {"live": set(), "views": {"_assets", "pictures", "wording"}}
 WIDGETS = {"anywidget", "bqplot", "ipywidgets", "traitlets"}
+OPTIONAL_OR_SLOW = {"joblib", "jupyterlab", "matplotlib", "openpyxl", "scipy", "tqdm"}
+TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in sorted(HOME.rglob("*.py"))}
 
 
-def imports(path):
+def imports(path, tree):
     package = path.relative_to(ROOT).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -32,6 +43,25 @@ def imports(path):
             yield from (
                 [*base, *filter(None, (node.module or "").split(".")), alias.name] for alias in node.names
             )
+
+
+def file_of(parts):
+    """The file that an imported module or name comes from."""
+    for path in (ROOT.joinpath(*parts[:end]) for end in range(len(parts), 0, -1)):
+        for candidate in (path.with_suffix(".py"), path / "__init__.py"):
+            if candidate in TREES:
+                return candidate
+
+
+def layer_of(path):
+    return path.relative_to(HOME).parts[0].removesuffix(".py")
+
+
+# Imports for type checkers count too.
+USES = {
+    path: {file_of(parts) for parts in imports(path, tree) if parts[0] == "cdswidgets"}
+    for path, tree in TREES.items()
+}
 
 
 def run(source, **environment):
@@ -42,16 +72,46 @@ def run(source, **environment):
     return done.stdout.strip()
 
 
-@pytest.mark.parametrize("layer", MAY_IMPORT)
-def test_imports_run_one_way(layer):
-    home = ROOT / "cdswidgets"
-    paths = [*home.glob(f"{layer}/**/*.py"), *home.glob(f"{layer}.py")]
-    assert paths
-    for path in paths:
-        for top, *rest in imports(path):
-            if top == "cdswidgets":
-                assert rest[0] in MAY_IMPORT[layer] | {layer}, path
-            assert top not in WIDGETS or layer in ("views", "explorers"), path
+def test_imports_run_one_way():
+    height = {layer: number for number, layers in enumerate(LAYERS) for layer in layers}
+    for path, used in USES.items():
+        layer = layer_of(path)
+        for other in set(map(layer_of, used)) - {layer}:
+            assert height[other] < height[layer] and other in ONLY.get(layer, LAYERS[height[other]]), (
+                path,
+                other,
+            )
+        libraries = {parts[0] for parts in imports(path, TREES[path])}
+        assert not libraries & WIDGETS or layer in ("views", "shell", "explorers"), path
+
+
+def test_no_files_import_each_other_in_a_circle():
+    assert len(list(TopologicalSorter(USES).static_order())) == len(TREES)
+    with pytest.raises(CycleError):
+        TopologicalSorter(USES | {HOME / "checks.py": {HOME / "data" / "__init__.py"}}).prepare()
+
+
+def test_functions_import_only_optional_or_slow_libraries():
+    for path, tree in TREES.items():
+        for function in (node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)):
+            assert {parts[0] for parts in imports(path, function)} <= OPTIONAL_OR_SLOW, (path, function.name)
+
+
+def test_a_private_member_is_used_only_by_its_own_object_or_in_its_own_file():
+    for path, tree in TREES.items():
+        nodes = list(ast.walk(tree))
+        own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+        own |= {ast.unparse(node.target) for node in nodes if isinstance(node, ast.AnnAssign)}
+        attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+        own |= {
+            node.attr
+            for node in attributes
+            if ast.unparse(node.value) == "self" and isinstance(node.ctx, ast.Store)
+        }
+        own |= {"_asdict", "_replace"}  # of named tuples
+        for node in attributes:
+            if re.match(r"_[a-z]", node.attr) and ast.unparse(node.value) not in ("self", "cls", "super()"):
+                assert node.attr in own, (path, ast.unparse(node))
 
 
 def test_a_script_loads_no_widgets_and_no_optional_package():
@@ -65,7 +125,7 @@ def test_nothing_is_compiled_at_import(tmp_path):
 
 
 def test_kernels_work_where_no_cache_can_be_written():
-    from cdswidgets.methods.compiled import kernel
+    from cdswidgets.fitting.compiled import kernel
 
     scope = {}
     exec("def double(x): return 2 * x", scope)  # numba finds no cache folder for a function without a file

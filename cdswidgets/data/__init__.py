@@ -1,20 +1,6 @@
 """Input: dissimilarities, the measures that make them, file readers and example data."""
 
-from .checks import InputError
-from .coerce import as_dissimilarity, as_table
-from .columns import SCALES, TRANSFORMS
-from .dissimilarity import Dissimilarity
-from .files import read, read_bytes
-from .metrics import METRICS
+from .coerce import as_dissimilarity, as_table, read, read_bytes
+from .dissimilarity import Dissimilarity, content_of, holding
 
-__all__ = [
-    "METRICS",
-    "SCALES",
-    "TRANSFORMS",
-    "Dissimilarity",
-    "InputError",
-    "as_dissimilarity",
-    "as_table",
-    "read",
-    "read_bytes",
-]
+__all__ = ["Dissimilarity", "as_dissimilarity", "as_table", "content_of", "holding", "read", "read_bytes"]

@@ -1,24 +1,60 @@
 """Turn the first argument of a method into what the method works on."""
 
+import os
 from typing import Any
 
 import pandas as pd
 
-from .checks import InputError
-from .dissimilarity import Dissimilarity
-from .files import read, read_table
+from ..checks import InputError
+from ..wording import listed
+from .containers import as_frame, is_path
+from .dissimilarity import Dissimilarity, content_of, holding
+from .features.recipe import Recipe
+from .files.layout import Format
+from .files.reader import read_file, read_table, read_upload
 from .in_memory import from_container
-from .tables import as_frame, is_path
-from .wording import listed
+
+
+def read(
+    path: str | os.PathLike[str],
+    kind: str = "auto",
+    *,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    diagonal: bool | None = None,
+    skip_rows: int = 0,
+    sheet: str | int | None = None,
+    **options: Any,
+) -> Dissimilarity:
+    """Read a matrix, a list of pairs or a table of features from a text, .xlsx or .npy file.
+
+    `kind` is "auto", "dissimilarity", "pairs", "features", "similarity" or "counts". The named options are
+    found out unless given: `decimal` is "." or ",", `header` says whether the first row names the columns,
+    `diagonal` whether a triangle without names includes it, and `sheet` is a name or a position from 0.
+    Other options go to the constructor for the kind, such as `groups`, `metric`, `types`, `rule` or
+    `symmetrize`. The result's `notes` say what was assumed or set aside.
+    """
+    form = Format(encoding, delimiter, decimal, header, diagonal, skip_rows, sheet)
+    return holding(read_file(path, kind, options, form))
+
+
+def read_bytes(
+    content: bytes | memoryview, filename: str, kind: str = "auto", **options: Any
+) -> Dissimilarity:
+    """As `read`, for the content of an uploaded file."""
+    form = Format(**{name: options.pop(name) for name in Format.__annotations__ if name in options})
+    return holding(read_upload(content, filename, kind, options, form))
 
 
 def as_dissimilarity(data: Any, groups: Any = None) -> Dissimilarity:
     """A Dissimilarity from itself, a path, a condensed vector, a square matrix or a table of features."""
     if isinstance(data, Dissimilarity):
-        return data if groups is None else data._with_groups(groups)
+        return data if groups is None else holding(content_of(data).with_groups(groups), type(data))
     if is_path(data):
         return read(data, groups=groups)
-    return from_container(data, groups)
+    return holding(from_container(data, groups))
 
 
 def as_table(data: Any) -> pd.DataFrame:
@@ -30,15 +66,15 @@ def as_table(data: Any) -> pd.DataFrame:
         return read_table(data)
     if not isinstance(data, Dissimilarity):
         return as_frame(data)
-    if (features := data.features) is None:
+    features, rows = data.features, content_of(data).rows
+    if features is None or rows is None:
         raise InputError("A table of objects by variables is needed, and these dissimilarities have none.")
-    return _as_typed(features, data)
+    return _as_typed(features, rows.recipe)
 
 
-def _as_typed(features: pd.DataFrame, data: Dissimilarity) -> pd.DataFrame:
+def _as_typed(features: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
     """The features with the types that they were given as their dtypes, and without those of weight 0."""
-    assert data._rows is not None
-    recipe, notes = data._rows.recipe, []
+    notes = []
     if unwanted := [label for label, weight in recipe.weights.items() if weight == 0]:
         features = features.drop(columns=unwanted)
         notes.append(f"Set aside as having weight 0: {listed(unwanted)}.")

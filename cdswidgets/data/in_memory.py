@@ -2,17 +2,19 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from .checks import InputError
-from .dissimilarity import Dissimilarity
-from .pair_lists import is_pair_list, pairs_as_matrix
-from .roles import column_named, is_label
-from .square import with_row_names
-from .tables import is_real, unwrap
+from ..checks import InputError
+from .building import from_features, from_matrix
+from .containers import is_real, unwrap
+from .content import Content
+from .features.roles import column_named, is_label
+from .matrices.pair_lists import is_pair_list, pairs_as_matrix
+from .matrices.square import with_row_names
 
 
-def from_container(data: Any, groups: Any = None) -> Dissimilarity:
+def from_container(data: Any, groups: Any = None) -> Content:
     """A vector is a condensed matrix, a square is a matrix, and other tables are features or pairs."""
     if isinstance(data, pd.Series) and data.index.nlevels == 1 and not is_real(data.index.dtype):
         raise InputError(
@@ -26,14 +28,14 @@ def from_container(data: Any, groups: Any = None) -> Dissimilarity:
         if with_row_names(rest) is None and (
             is_real(rest.columns.dtype) or set(rest.index) != set(rest.columns)
         ):
-            return Dissimilarity.from_features(data, groups=groups)
+            return from_features(data, groups=groups)
         data, groups = rest, column_named(data, groups, "groups").to_numpy()
     elif isinstance(data, pd.DataFrame) and (pairs := _as_pairs(data)) is not None:
         notes: list[str] = []
-        return Dissimilarity(pairs_as_matrix(pairs, notes), groups=groups)._titled("", notes)
+        return from_matrix(pairs_as_matrix(pairs, notes), groups=groups).titled("", notes)
     if _is_matrix(data):
-        return Dissimilarity(data, groups=groups)
-    return Dissimilarity.from_features(data, groups=groups)
+        return from_matrix(data, groups=groups)
+    return from_features(data, groups=groups)
 
 
 def _as_pairs(table: pd.DataFrame) -> pd.DataFrame | None:
@@ -43,7 +45,7 @@ def _as_pairs(table: pd.DataFrame) -> pd.DataFrame | None:
     return table if not all(map(is_real, table.dtypes.iloc[:2])) and is_pair_list(table) else None
 
 
-def _is_matrix(data: Any) -> bool:
+def _is_matrix(data: np.ndarray | pd.DataFrame) -> bool:
     if data.ndim == 1 or data.shape[0] == data.shape[1]:
         return True
     if not isinstance(data, pd.DataFrame):

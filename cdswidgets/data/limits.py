@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from .checks import InputError
+from ..checks import InputError
 
 MAX_OBJECTS = 20_000
 MAX_DENSE_ROWS = 10_000

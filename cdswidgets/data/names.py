@@ -3,20 +3,21 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from .checks import InputError
+from ..checks import InputError
+from ..wording import counted, listed, shown
+from .containers import read_only
 from .limits import check_enough
-from .tables import read_only
-from .wording import counted, listed, shown
 
 Names = tuple[str, ...]
+T = TypeVar("T")
 
 
-def name_of(label: Any) -> str:
+def name_of(label: object) -> str:
     """A label as text. 7, 7.0 and "7" are one name."""
     if isinstance(label, str):
         return str(label)
@@ -27,13 +28,13 @@ def name_of(label: Any) -> str:
     return str(label)
 
 
-def names_of(labels: Iterable[Any]) -> Names:
+def names_of(labels: Iterable[object]) -> Names:
     """Labels as text."""
     plain = isinstance(labels, range | pd.RangeIndex)
     return tuple(map(str if plain else name_of, labels))
 
 
-def repeats(names: Sequence[Any]) -> list[Any]:
+def repeats(names: Sequence[T]) -> list[T]:
     """The names that occur more than once."""
     return [] if len(set(names)) == len(names) else [x for x, count in Counter(names).items() if count > 1]
 
@@ -96,7 +97,7 @@ def given_groups(groups: Any, names: Names) -> np.ndarray | None:
     return read_only(vector)
 
 
-def order_by_name(own_names: Iterable[Any] | None, names: Names, argument: str) -> np.ndarray | slice:
+def order_by_name(own_names: Iterable[object] | None, names: Names, argument: str) -> np.ndarray | slice:
     """How to index values that have `own_names`, so that they follow `names`.
 
     Labels that are mostly not the objects' names say nothing about the order. Those that mostly are must

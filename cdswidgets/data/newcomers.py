@@ -5,19 +5,25 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
-from .checks import InputError
+from ..checks import InputError
+from ..wording import cell, counted, listed, shown
+from .containers import as_frame, float_copy, is_path, unwrap, without_blanks
+from .content import Content
+from .features.measured import MeasuredRows
+from .files.reader import read_table
 from .limits import MAX_VALUE
 from .names import Names, distinct, is_counting, names_of, positions
-from .rows import MeasuredRows
-from .tables import as_frame, float_copy, is_path, unwrap, without_blanks
-from .wording import cell, counted, listed, shown
 
 
-def to_new(new: Any, names: Names, source: MeasuredRows | None, columns: Any) -> np.ndarray:
-    """One row per new object, from its features if `new` holds those, else from its dissimilarities."""
-    frame = as_rows(new)
+def to_new(content: Content, new: Any, columns: npt.ArrayLike | None = None) -> np.ndarray:
+    """One row per new object, from its features if `new` holds those, else from its dissimilarities.
+
+    The columns are the objects of `content`, or those of them in `columns`.
+    """
+    names, source, frame = content.names, content.rows, as_rows(new)
     chosen = slice(None) if columns is None else np.asarray(columns)
     if source is not None and (table := feature_rows(frame, source, names)) is not None:
         values = source.measure.encode(without_blanks(table))
@@ -42,8 +48,6 @@ def to_new(new: Any, names: Names, source: MeasuredRows | None, columns: Any) ->
 
 def as_rows(new: Any) -> pd.DataFrame:
     if is_path(new):
-        from .files import read_table
-
         return read_table(new)
     if isinstance(new, pd.Series):
         return new.to_frame().T.infer_objects()
@@ -75,7 +79,7 @@ def _warn_of_new_categories(values: np.ndarray, table: pd.DataFrame, source: Mea
     text = f"The fitted data has no category {'; '.join(found[:5])}."
     if (lost := unknown.any(axis=1) & (unknown | np.isnan(values)).all(axis=1)).any():
         raise InputError(f"{text} So nothing is known about the new rows {listed(table.index[lost])}.")
-    warnings.warn(f"{text} Each counts as different from all fitted ones.", stacklevel=4)
+    warnings.warn(f"{text} Each counts as different from all fitted ones.", stacklevel=3)
 
 
 def _refuse_blank(values: np.ndarray, index: pd.Index, noun: str) -> None:

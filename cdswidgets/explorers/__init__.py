@@ -1,1 +1,1 @@
-"""Explorers: controls, live work and views on one shared shell."""
+"""One short file per explorer."""

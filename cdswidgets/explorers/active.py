@@ -1,39 +1,48 @@
 """Active clustering: answer the questions yourself, or replay a full matrix against random questions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import ipywidgets as ui
 import numpy as np
 import pandas as pd
 
-from ..data import InputError
+from ..checks import InputError
+from ..fitting.guides import guide_for
+from ..fitting.result import Result
+from ..fitting.steps import Steps
 from ..live.player import Moment
-from ..methods import storage
-from ..methods.active import ActiveClustering, replay_steps
-from ..methods.result import spreadsheet_text
-from ..methods.steps import Steps
-from ..palette import color
+from ..methods.active import ActiveClustering, ReplayFrame, inquiry_of, replay_steps
+from ..methods.active.inquiry import Inquiry
+from ..methods.anneal import AnnealResult
+from ..pictures.guide import Guide
+from ..pictures.matrix import by_cluster
+from ..pictures.palette import N_COLORS, color
+from ..saving import archive
+from ..shell import code
+from ..shell.explorer import Explorer
+from ..shell.map import Map, color_option
+from ..shell.measured import MeasuredExplorer
+from ..shell.panels.clusters import known_groups
+from ..shell.panels.export import Export
+from ..shell.panels.tabs import Panel
+from ..shell.parameters import Clusters, Option, Seed, power
+from ..shell.state import F, Settings, State, Subject
 from ..views.base import FAINT, View
 from ..views.chart import Chart, Series
 from ..views.matrix import MatrixView
 from ..views.question import Question
 from ..views.text import Table
-from . import code
-from .mapping import Map, color_option
-from .measured import MeasuredExplorer
-from .panels.clusters import KnownGroups
-from .panels.export import Export
-from .panels.tabs import Panel
-from .parameters import Clusters, Option, Seed, power
-from .shell import Explorer, Settings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _STRATEGIES = {"active": "most doubtful objects", "variance": "the paper's variance rule"}
 
 
-class ActiveExplorer(Explorer):
+class ActiveExplorer(Explorer[F, AnnealResult]):
     """Cluster objects whose dissimilarities are costly, by asking only for the useful ones.
 
     `ActiveExplorer(names, n_clusters=3)` asks you for each value. It takes an `ActiveClustering`, or the
@@ -55,13 +64,15 @@ class ActiveExplorer(Explorer):
         names = isinstance(data, list | tuple | pd.Index | pd.Series | np.ndarray) and all(
             isinstance(x, str) for x in data
         )
-        asks = names or isinstance(data, ActiveClustering | Integral) or storage.is_saved(data)
+        asks = names or isinstance(data, ActiveClustering | Integral) or archive.is_saved(data)
         return super().__new__(
             cls if cls is not ActiveExplorer else AskingExplorer if asks else ReplayExplorer
         )
 
 
-def _session_code(names: str, settings: Settings, pairs: Any, values: str) -> list[str]:
+def _session_code(
+    names: str, settings: Settings, pairs: np.ndarray | list[tuple[int, int]], values: str
+) -> list[str]:
     start = code.call("cw.ActiveClustering", names, **settings)
     lines = [f"pairs = {code.literal(pairs)}", f"session = {start}", f"session.tell(pairs, {values})"]
     return [*lines, "result = session.result"]
@@ -70,61 +81,60 @@ def _session_code(names: str, settings: Settings, pairs: Any, values: str) -> li
 def _show_known(
     view: MatrixView, known: np.ndarray, labels: np.ndarray | None, colors: Sequence[str]
 ) -> None:
-    view.show_ordered(known, np.arange(len(known)) if labels is None else np.argsort(labels, kind="stable"))
-    if labels is not None:
-        view.outline_clusters(labels, colors)
+    order = np.arange(len(known)) if labels is None else np.argsort(labels, kind="stable")
+    view.show(by_cluster(known, order, labels, colors))
 
 
-def _known(n: int, pairs: np.ndarray, values: Any) -> np.ndarray:
+def _known(n: int, pairs: np.ndarray, values: np.ndarray | list[float]) -> np.ndarray:
     known = np.where(np.eye(n, dtype=bool), 0.0, np.nan)
     known[pairs[:, 0], pairs[:, 1]] = known[pairs[:, 1], pairs[:, 0]] = values
     return known
 
 
-class ReplayExplorer(ActiveExplorer, MeasuredExplorer):
+class ReplayExplorer(ActiveExplorer[ReplayFrame], MeasuredExplorer[ReplayFrame, AnnealResult]):
     strategy = Option("active", "Ask about", "How the next pairs are chosen.", _STRATEGIES)
     color_by = color_option("cluster", "group")
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
-        self._costs = self._add(
+        self._costs = self._state.add(
             Chart("Cost on the full data", x_label="pairs measured", whole_x=True, log_y=True)
         )
         self._map, self._matrix = (
-            Map(self, "MDS map of the full data"),
-            self._add(MatrixView("Pairs measured so far (blue: not yet)")),
+            Map(self._state, "MDS map of the full data"),
+            self._state.add(MatrixView("Pairs measured so far (blue: not yet)")),
         )
         self._matrix.widget.add_class("cw-narrow")
-        tabs = [*[KnownGroups] * (self._groups is not None), Export]
-        return [[self._costs], [self._map.view, self._matrix]], [tab(self) for tab in tabs]
+        tabs = [*known_groups(self._state), self._export_tab()]
+        return [[self._costs], [self._map.view, self._matrix]], tabs
 
     def _prepare(self) -> Steps[None]:
         return self._make_backdrop()
 
-    def _steps(self, settings: Settings, cold: bool) -> Steps[Any]:
+    def _steps(self, settings: Settings, cold: bool) -> Steps[AnnealResult]:
         return replay_steps(self._data, **settings)
 
-    def _draw(self, moment: Moment) -> None:
-        frames, now, colors = moment.frames, moment.frames[moment.position], self._cluster_colors(moment)
+    def _draw(self, moment: Moment[ReplayFrame, AnnealResult]) -> None:
+        frames, now, colors = moment.frames, moment.frames[moment.position], self._state.colors_at(moment)
         queries, active, random = np.array([(f.queries, f.active_cost, f.random_cost) for f in frames]).T
         past = slice(moment.position + 1)
         lines = [
-            Series(queries[[0, -1]], [now.full_cost] * 2, FAINT, "all pairs known"),
+            Series(queries[[0, -1]], np.full(2, now.full_cost), FAINT, "all pairs known"),
             Series(queries[past], random[past], color(1), "random"),
             Series(queries[past], active[past], color(0), "active"),
         ]
         self._costs.show(lines, span=Series(np.r_[queries, queries], np.r_[active, random]))
         self._costs.point_at(now.queries, now.active_cost)
-        self._map.show(moment, self._backdrop, colors)
+        self._map.show(moment, self._backdrop)
         known = _known(len(self._data), now.pairs, self._data.matrix[tuple(now.pairs.T)])
         _show_known(self._matrix, known, now.labels, colors)
 
-    def _summary(self, moment: Moment) -> str:
+    def _summary(self, moment: Moment[ReplayFrame, AnnealResult]) -> str:
         now = moment.frames[moment.position]
         active, random = (cost / (now.full_cost or 1.0) - 1 for cost in (now.active_cost, now.random_cost))
         rival = "no clusters yet" if np.isnan(random) else f"{random:+.1%}"
         return f"{now.queries:,} pairs · active {active:+.1%} · random {rival}"
 
-    def _code(self, result: Any) -> str:
+    def _code(self, result: AnnealResult) -> str:
         pairs = np.argwhere(np.triu(~np.isnan(result.data.matrix), 1))
         steps = _session_code("full.names", self._fitted, pairs, "[full.matrix[i, j] for i, j in pairs]")
         return code.script(f"full = cw.as_dissimilarity({self._data_code()})", *steps)
@@ -141,7 +151,7 @@ class _Standing:
     caption: str = ""
 
 
-class AskingExplorer(ActiveExplorer):
+class AskingExplorer(ActiveExplorer[_Standing]):
     strategy = Option(
         "active",
         "Ask about",
@@ -159,77 +169,81 @@ class AskingExplorer(ActiveExplorer):
         if given.parameters == settings:
             return given
         session = ActiveClustering(given.names, **settings)
-        session.tell(list(given._answers), list(given._answers.values()))
+        session.tell(list(self._inquiry.answers), list(self._inquiry.answers.values()))
         return session
 
-    def _open(self, data: Any, groups: Any, saved: Any) -> None:
+    def _open(self, data: Any, groups: Any, saved: Result | None) -> None:
         resumed = isinstance(data, ActiveClustering)
         self._given = (
             data if resumed else ActiveClustering(data if isinstance(data, Integral) else list(data), 1)
         )
-        self._data = self._names = self._given.names
-        self._groups = None if groups is None else np.asarray(groups, dtype=object)
-        if self._groups is not None and self._groups.shape != (len(self._names),):
+        self._inquiry, self._names = inquiry_of(self._given), self._given.names
+        groups = None if groups is None else np.asarray(groups, dtype=object)
+        if groups is not None and groups.shape != (len(self._names),):
             raise InputError(f"groups needs one value for each of the {len(self._names)} names.")
+        self._state.subject = Subject(self._names, self._names, groups, self._guide)
         self._set(data.parameters if resumed else {})
+
+    def _guide(self) -> Guide:
+        """Nothing is known of the objects beforehand, so the first ones are the guide."""
+        rows = np.arange(min(len(self._names), N_COLORS))
+        return guide_for(rows, 1 - np.eye(len(rows)))
 
     def _title(self) -> str:
         return f"{len(self._names):,} objects"
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
-        self._question, self._members = Question(self._answer, self._attempt), Table("cw-members")
-        self._matrix = self._add(MatrixView("Answers so far (blue: not asked)"))
+        self._question, self._members = Question(self._answer, self._state.attempt), Table("cw-members")
+        self._matrix = self._state.add(MatrixView("Answers so far (blue: not asked)"))
         self._matrix.widget.add_class("cw-narrow")
         side = ui.VBox([self._question.widget, self._members.widget])
         self._matrix.cell = ui.Box([side, self._matrix.widget], _dom_classes=["cw-grid"])
-        return [[self._matrix]], [_SessionExport(self)]
+        return [[self._matrix]], [self._export_tab()]
 
     def _answer(self, pair: tuple[int, int], value: float) -> None:
         self._given.tell([pair], [value], replace=True)
         self._request(cold=True)
 
-    def _fit(self, cold: bool, overrides: Settings) -> Any:
+    def _fit(self, cold: bool, overrides: Settings) -> Iterator[object]:
         # The session may have been told more from code, so no stored result can be trusted.
         return super()._fit(True, overrides)
 
     def _playout(self, cold: bool) -> float:
         return 0.0
 
-    def _steps(self, settings: Settings, cold: bool) -> Steps[Any]:
+    def _steps(self, settings: Settings, cold: bool) -> Steps[AnnealResult]:
         session = self.session
-        answers = session._answers
-        result = yield from session._result_steps()
+        inquiry = inquiry_of(session)
+        answers = inquiry.answers
+        result = yield from inquiry.result_steps()
         known = _known(
             len(self._names), np.array(list(answers), np.int64).reshape(-1, 2), list(answers.values())
         )
         yield _Standing(
             known, len(answers), next(iter(session.ask(1)), None), None if result is None else result.labels
         )
-        return result
+        return cast(AnnealResult, result)  # None, until the answers link all objects
 
-    def _draw(self, moment: Moment) -> None:
-        now, colors = moment.frames[-1], self._cluster_colors(moment)
+    def _draw(self, moment: Moment[_Standing, AnnealResult]) -> None:
+        now, colors = moment.frames[-1], self._state.colors_at(moment)
         self._question.show(now.question, self._names)
         _show_known(self._matrix, now.known, now.labels, colors)
         if now.labels is not None:
             members = pd.Series(self._names).groupby(now.labels).agg(", ".join).rename_axis("cluster")
             self._members.show(members.to_frame("members"), colors=dict(enumerate(colors)))
 
-    def _summary(self, moment: Moment) -> str:
+    def _summary(self, moment: Moment[_Standing, AnnealResult]) -> str:
         now, n = moment.frames[-1], len(self._names)
-        waiting = " · clusters come once answers link all objects" * (now.labels is None)
+        waiting = " · clusters come once answers link all objects" if now.labels is None else ""
         return f"{now.n_answers:,} of {n * (n - 1) // 2:,} pairs answered{waiting}"
 
-    def _code(self, result: Any) -> str:
-        answers = self._given._answers
+    def _code(self, result: AnnealResult) -> str:
+        answers = self._inquiry.answers
         values = code.literal(list(answers.values())).replace("nan", "float('nan')")
         return code.script(*_session_code(code.literal(self._names), self._settings(), list(answers), values))
 
-    def _csv(self, result: Any) -> str:
-        return spreadsheet_text(self._given.answers.set_index("first"))
-
-    def _saveable(self, result: Any) -> ActiveClustering:
-        return self.session
+    def _export_tab(self) -> Export:
+        return _SessionExport(self._state, self._code, self._snapshot, lambda: self.session, self._inquiry)
 
 
 class _SessionExport(Export):
@@ -237,5 +251,22 @@ class _SessionExport(Export):
 
     needs_result = False
 
+    def __init__(
+        self,
+        state: State,
+        code: Callable[[AnnealResult], str],
+        figure: Callable[[], "Figure"],
+        session: Callable[[], ActiveClustering],
+        inquiry: Inquiry,
+    ) -> None:
+        super().__init__(state, "active", code, figure)
+        self._session, self._inquiry = session, inquiry
+
     def inputs(self) -> Sequence[object]:
-        return [self.explorer.result, self.explorer._given._answers]
+        return [self.state.result, self._inquiry.answers]
+
+    def _frame(self) -> pd.DataFrame:
+        return self._session().answers.set_index("first")
+
+    def _saveable(self) -> ActiveClustering:
+        return self._session()

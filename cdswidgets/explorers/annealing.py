@@ -2,27 +2,26 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import ipywidgets as ui
 import numpy as np
 
+from ..fitting.steps import Steps
 from ..live.player import Moment
-from ..methods.anneal import AnnealResult, anneal_steps
-from ..methods.steps import Steps
+from ..methods.anneal import AnnealFrame, AnnealResult, anneal_steps
+from ..pictures.matrix import by_cluster
+from ..shell.curves import Curve
+from ..shell.map import Map, color_option
+from ..shell.measured import MeasuredExplorer
+from ..shell.panels.clusters import ClusterTable, Silhouettes, known_groups
+from ..shell.panels.tabs import Panel
+from ..shell.parameters import Clusters, Number, Option, Seed, power
+from ..shell.state import Settings
 from ..views.base import View
 from ..views.matrix import MatrixView
 from ..views.memberships import MembershipView
 from ..views.text import Text
 from ..views.timeline import Scrubber
-from .curves import Curve
-from .mapping import Map, color_option
-from .measured import MeasuredExplorer
-from .panels.clusters import ClusterTable, KnownGroups, Silhouettes
-from .panels.export import Export
-from .panels.tabs import Panel
-from .parameters import Clusters, Number, Option, Seed, power
-from .shell import Settings
 
 _MAPS = {None: "MDS, made apart", 1: "fitted, 1-D", 2: "fitted, 2-D", 3: "fitted, 3-D"}
 _UNKNOWN = {
@@ -33,7 +32,7 @@ _UNKNOWN = {
 }
 
 
-class AnnealingExplorer(MeasuredExplorer):
+class AnnealingExplorer(MeasuredExplorer[AnnealFrame, AnnealResult]):
     """See clusters split as the temperature falls.
 
     `AnnealingExplorer(data, n_clusters=3, *, groups=None, **parameters)` has the traits `n_dims`, `power`,
@@ -77,19 +76,25 @@ class AnnealingExplorer(MeasuredExplorer):
     _function, _result_type, _positional = "anneal", AnnealResult, ("n_clusters",)
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
-        self._map, self._matrix = Map(self, "Map"), self._add(MatrixView("Dissimilarities by cluster"))
+        self._map, self._matrix = (
+            Map(self._state, "Map"),
+            self._state.add(MatrixView("Dissimilarities by cluster")),
+        )
         self._matrix.widget.add_class("cw-narrow")
         self._curve = Curve(
-            self,
+            self._state,
             "Cost by step, with the number of clusters",
             lambda shot: shot.cost,
             lambda frame: str(frame.n_distinct),
         )
-        self._memberships = self._add(MembershipView("Memberships, objects by final cluster"))
-        tabs = [ClusterTable, Silhouettes, *[KnownGroups] * (self._groups is not None), Export]
-        return [[self._map.view, self._matrix], [self._curve.view, self._memberships]], [
-            tab(self) for tab in tabs
+        self._memberships = self._state.add(MembershipView("Memberships, objects by final cluster"))
+        tabs = [
+            ClusterTable(self._state),
+            Silhouettes(self._state),
+            *known_groups(self._state),
+            self._export_tab(),
         ]
+        return [[self._map.view, self._matrix], [self._curve.view, self._memberships]], tabs
 
     def _main_controls(self) -> list[ui.Widget]:
         tooltip = self._parameters()["temperature"].tooltip
@@ -117,7 +122,7 @@ class AnnealingExplorer(MeasuredExplorer):
         else:
             super()._changed(name, lane)
 
-    def _publish(self, name: str, value: Any) -> None:
+    def _publish(self, name: str, value: object) -> None:
         super()._publish(name, value)
         if self.temperature is not None:
             self._show_temperature()
@@ -132,23 +137,25 @@ class AnnealingExplorer(MeasuredExplorer):
         else:
             self._live.seek(int(np.abs(np.log(warm / wanted)).argmin()))
 
-    def _draw(self, moment: Moment) -> None:
-        shot, colors = moment.shot, self._cluster_colors(moment)
-        if shot.object_points is None:
-            self._map.show(moment, self._backdrop, colors)
+    def _draw(self, moment: Moment[AnnealFrame, AnnealResult]) -> None:
+        shot = moment.shot
+        labels, memberships = shot.labels, shot.memberships
+        colors = self._state.colors_at(moment, memberships.shape[1])
+        if shot.object_points is None or shot.cluster_points is None:
+            self._map.show(moment, self._backdrop)
         else:  # Clusters that have not split off yet lie on top of another.
-            in_use = np.isin(np.arange(len(shot.cluster_points)), shot.labels)
-            self._map.show(
-                moment, shot.object_points, colors, np.where(in_use[:, None], shot.cluster_points, np.nan)
-            )
-        ending = (moment.run.result or shot).labels
-        self._matrix.show_ordered(self._data.matrix, np.lexsort((ending, shot.labels)))
-        self._matrix.outline_clusters(shot.labels, colors)
-        self._memberships.show(shot.memberships, np.argsort(ending, kind="stable"), colors)
+            in_use = np.isin(np.arange(len(shot.cluster_points)), labels)
+            self._map.show(moment, shot.object_points, np.where(in_use[:, None], shot.cluster_points, np.nan))
+        ending = labels if moment.run.result is None else moment.run.result.labels
+        self._matrix.show(by_cluster(self._data.matrix, np.lexsort((ending, labels)), labels, colors))
+        self._memberships.show(memberships, np.argsort(ending, kind="stable"), colors)
         self._curve.show(moment)
         self._slider.show(self._live.player.position, len(moment.frames))
         self._reading.show(f"{shot.temperature:.3g}")
 
-    def _summary(self, moment: Moment) -> str:
+    def _memberships_of(self, shot: AnnealFrame | AnnealResult) -> np.ndarray | None:
+        return shot.memberships
+
+    def _summary(self, moment: Moment[AnnealFrame, AnnealResult]) -> str:
         shot = moment.shot
         return f"T = {shot.temperature:.3g} · K = {len(np.unique(shot.labels))} · cost {shot.cost:.6g}"

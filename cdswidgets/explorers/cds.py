@@ -7,31 +7,33 @@ import ipywidgets as ui
 import numpy as np
 import traitlets
 
+from ..analysis.misfit import Misfit, misfit_steps
+from ..fitting.result import Result
+from ..fitting.steps import Steps
 from ..live.history import Store
 from ..live.player import Moment
-from ..methods.cds import STRATEGIES, CDSResult, cds_steps
+from ..methods.cds import STRATEGIES, CDSFrame, CDSResult, Checkpoints, cds_steps, fitted_part
 from ..methods.cds.starts import parse_init
-from ..methods.diagnostics import Misfit, misfit_steps
-from ..methods.steps import Steps
+from ..pictures.coloring import Coloring, by_category
+from ..shell import blocks
+from ..shell.curves import Curve
+from ..shell.map import Map, color_option
+from ..shell.measured import MeasuredExplorer
+from ..shell.misfits import Misfits
+from ..shell.panels.choose_k import ChooseK
+from ..shell.panels.clusters import ClusterTable, Silhouettes
+from ..shell.panels.dispersion import Dispersion
+from ..shell.panels.residuals import Shepard, WorstFit
+from ..shell.panels.strategies import STRATEGY_NAMES, Strategies
+from ..shell.panels.tabs import Panel
+from ..shell.parameters import Clusters, Number, Option, Seed, dimensions
+from ..shell.state import Settings
 from ..views.base import View
 from ..views.memberships import MembershipView
 from ..views.text import button
-from . import blocks
-from .curves import Curve
-from .mapping import Map, color_option
-from .measured import MeasuredExplorer
-from .panels.choose_k import ChooseK
-from .panels.clusters import ClusterTable, Silhouettes
-from .panels.dispersion import Dispersion
-from .panels.export import Export
-from .panels.residuals import Shepard, WorstFit
-from .panels.strategies import STRATEGY_NAMES, Strategies
-from .panels.tabs import Panel
-from .parameters import Clusters, Number, Option, Seed, dimensions
-from .shell import Settings
 
 
-class CDSExplorer(MeasuredExplorer):
+class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
     """Watch clusters and their map form together, and refit with sliders.
 
     `CDSExplorer(data, n_clusters=None, n_dims=2, *, groups=None, **parameters)` takes the parameters of
@@ -99,18 +101,35 @@ class CDSExplorer(MeasuredExplorer):
         self.n_clusters = int(start[0].max()) + 1
         self._request(strategy="descent", init=start)
 
+    def _open(self, data: Any, groups: Any, saved: Result | None) -> CDSResult | None:
+        return super()._open(data, groups, fitted_part(saved) if isinstance(saved, CDSResult) else saved)
+
     def _fill_defaults(self, given: Settings) -> None:
         self.q_start = max(self.q_start, self.q_end)
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
-        self._map = Map(self, "Map", self._drag)
+        state = self._state
+        misfits = Misfits(state, _misfit_steps)
+        colorings = {"block": self._by_block, "misfit": misfits.coloring}
+        self._map = Map(state, "Map", colorings=colorings, on_drag=self._drag)
         use = button("Use as K", "Take CLODD's count as the number of clusters.", self._use_count, "cw-use")
-        self._blocks = blocks.Blocks(self, [self._control("alpha"), self._control("gamma")], [use])
-        self._curve = Curve(self, "Unexplained dispersion (%) by step, with q", _percent, _stage, log=True)
-        self._memberships = self._add(MembershipView("Memberships, objects in VAT order"))
-        tabs = [Dispersion, ChooseK, Shepard, Silhouettes, ClusterTable, WorstFit, Strategies, Export]
+        self._blocks = blocks.Blocks(self._state, [self._control("alpha"), self._control("gamma")], [use])
+        self._curve = Curve(
+            self._state, "Unexplained dispersion (%) by step, with q", _percent, _stage, log=True
+        )
+        self._memberships = self._state.add(MembershipView("Memberships, objects in VAT order"))
+        tabs = [
+            Dispersion(state),
+            ChooseK(state),
+            Shepard(state),
+            Silhouettes(state),
+            ClusterTable(state, blocks=lambda: self.clodd),
+            WorstFit(state, misfits),
+            Strategies(state),
+            self._export_tab(),
+        ]
         rows: list[list[View]] = [[self._map.view, self._blocks.view], [self._curve.view, self._memberships]]
-        return rows, [tab(self) for tab in tabs]
+        return rows, tabs
 
     def _more_controls(self) -> list[ui.Widget]:
         start = button(
@@ -136,13 +155,13 @@ class CDSExplorer(MeasuredExplorer):
         else:
             super()._changed(name, lane)
 
-    def _find_blocks(self) -> Iterator[None]:
-        found = yield from blocks.find_blocks(self, **self._settings("image"))
+    def _find_blocks(self) -> Iterator[object]:
+        found = yield from blocks.find_blocks(self._state.subject, **self._settings("image"))
         self._publish("clodd", found)
         self._live.sender.post("blocks", lambda: self._blocks.show(found))
         self._live.repaint()
 
-    def _fit(self, cold: bool, overrides: Settings) -> Iterator[None]:
+    def _fit(self, cold: bool, overrides: Settings) -> Iterator[object]:
         if self.n_clusters is None:  # Setting it starts the fit.
             self.n_clusters = min(max(3, len(self.clodd.sizes)), len(self._data))
         else:
@@ -154,46 +173,54 @@ class CDSExplorer(MeasuredExplorer):
         same_data = self.result is not None and self.result.data.matrix is self._data.matrix
         if same_data and not cold and (resizing or settings["strategy"] == "descent"):
             settings = {"init": self.result} | settings
-        if cold or "checkpoints" not in self._derived:
-            self._derived["checkpoints"] = Store(128)
+        checkpoints: Checkpoints = self._state.subject.keep("checkpoints", lambda: Store(128))
+        if cold:
+            checkpoints.clear()
         settings["q_end"] = min(settings["q_start"], settings["q_end"])
-        return cds_steps(self._data, **settings, checkpoints=self._derived["checkpoints"])
+        return cds_steps(self._data, **settings, checkpoints=checkpoints)
 
-    def _draw(self, moment: Moment) -> None:
-        shot, colors = moment.shot, self._cluster_colors(moment)
-        self._map.show(moment, shot.object_points, colors, shot.cluster_points)
+    def _draw(self, moment: Moment[CDSFrame, CDSResult]) -> None:
+        shot, colors = moment.shot, self._state.colors_at(moment, len(moment.shot.cluster_points))
+        self._map.show(moment, shot.object_points, shot.cluster_points)
         self._curve.show(moment)
         if self.clodd is not None:
             self._memberships.show(shot.memberships, self.clodd.order, colors)
 
-    def _summary(self, moment: Moment) -> str:
+    def _summary(self, moment: Moment[CDSFrame, CDSResult]) -> str:
         shot = moment.shot
-        stage = f"K = {len(shot.cluster_points)}" if moment.final else shot.stage
+        stage = shot.stage if isinstance(shot, CDSFrame) else f"K = {len(shot.cluster_points)}"
         return f"{stage} · unexplained {_percent(shot):.3g}%"
 
     def _more_notes(self) -> Sequence[str]:
         return () if self.clodd is None else self.clodd.notes
 
-    def _misfit_steps(self, result: CDSResult) -> Steps[Misfit]:
-        return misfit_steps(result.data, result.cluster_points[result.labels])
+    def _memberships_of(self, shot: CDSFrame | CDSResult) -> np.ndarray:
+        return shot.memberships
+
+    def _by_block(self) -> Coloring | None:
+        return None if self.clodd is None else by_category(self.clodd.labels, "block ")
 
     def _use_count(self) -> None:
         if self.clodd is not None:
             self.n_clusters = len(self.clodd.sizes)
 
     def _drag(self, cluster: int, displacement: np.ndarray) -> None:
-        if self._moment is not None:
-            shot = self._moment.shot
+        if self._state.moment is not None:
+            shot = self._state.moment.shot
             points = shot.cluster_points.copy()
             points[cluster] += displacement
             self.refit((shot.labels, points))
 
 
-def _percent(shot: Any) -> float:
+def _misfit_steps(result: CDSResult) -> Steps[Misfit]:
+    return misfit_steps(result.data, result.cluster_points[result.labels])
+
+
+def _percent(shot: CDSFrame | CDSResult) -> float:
     return 100 * shot.relative_stress
 
 
-def _stage(frame: Any) -> str:
+def _stage(frame: CDSFrame) -> str:
     return (
         f"{frame.q:.3g}" if frame.q > 1 else frame.stage.removesuffix(", on a sample").removeprefix("start ")
     )

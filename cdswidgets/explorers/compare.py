@@ -1,23 +1,23 @@
 """`compare`: six methods side by side."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Never
 
 import ipywidgets as ui
 import numpy as np
 
+from ..analysis.comparison import METHODS, Comparison, comparison_steps
+from ..fitting.steps import Steps
 from ..live.player import Moment
-from ..methods.comparison import METHODS, Comparison, comparison_steps
-from ..methods.steps import Steps
+from ..pictures.map import map_picture
+from ..shell import code
+from ..shell.measured import MeasuredExplorer
+from ..shell.panels.tabs import Paintings, Panel
+from ..shell.parameters import Clusters, Seed
+from ..shell.state import Settings
 from ..views.base import View
-from ..views.map import MapScene, MapView
+from ..views.map import MapView
 from ..views.text import Table, Text
-from . import code
-from .mapping import centroids
-from .measured import MeasuredExplorer
-from .panels.tabs import Paintings, Panel
-from .parameters import Clusters, Seed
-from .shell import Settings
 
 _HEADINGS = {
     "cds_stress": "CDS stress",
@@ -35,7 +35,7 @@ def compare(data: Any, n_clusters: int | None = None, **parameters: Any) -> "Com
     return CompareExplorer(data, n_clusters, **parameters)
 
 
-class _Scores(Panel):
+class _Scores(Panel[Never, Comparison]):
     title = "Scores"
 
     def build(self) -> Sequence[ui.Widget]:
@@ -50,16 +50,16 @@ class _Scores(Panel):
         yield lambda: self._table.show(table.rename(columns=_HEADINGS))
 
 
-class CompareExplorer(MeasuredExplorer):
+class CompareExplorer(MeasuredExplorer[Never, Comparison]):
     n_clusters = Clusters()
     seed = Seed()
 
     _function, _result_type, _positional, _has_timeline = "compare", (), ("n_clusters",), False
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
-        self._maps = {name: self._add(MapView(name, small=True)) for name in METHODS}
+        self._maps = {name: self._state.add(MapView(name, small=True)) for name in METHODS}
         views = list(self._maps.values())
-        return [views[:3], views[3:]], [_Scores(self)]
+        return [views[:3], views[3:]], [_Scores(self._state)]
 
     def _prepare(self) -> Steps[None]:
         return self._make_backdrop()
@@ -70,28 +70,23 @@ class CompareExplorer(MeasuredExplorer):
     def _labels_of(self, shot: Comparison) -> np.ndarray:
         return shot.partitions["CDS"]
 
-    def _draw(self, moment: Moment) -> None:
-        result = moment.shot
-        self._cluster_colors(moment)
-        frame = np.vstack([self._backdrop, result.points["CDS"]])
+    def _draw(self, moment: Moment[Never, Comparison]) -> None:
+        result, guide = moment.shot, self._state.subject.guide
+        pictures = {}
+        for name in self._maps:
+            labels = result.partitions.get(name, np.zeros(len(self._data), np.int64))
+            pictures[name] = map_picture(result.points.get(name, self._backdrop), guide, (), labels)
+        corners = np.vstack([picture.extent for picture in pictures.values()])
+        extent = np.array([corners.min(axis=0), corners.max(axis=0)])
         for name, view in self._maps.items():
-            labels = result.partitions.get(name)
-            view.retitle(name if labels is not None else f"{name}: no result")
-            labels = np.zeros(len(self._data), np.int64) if labels is None else labels
-            points, colors = result.points.get(name, self._backdrop), self._colors.settled(labels)
-            view.show(
-                MapScene(points, labels, colors, labels, centroids(points, labels), colors, frame=frame)
-            )
+            view.retitle(name if name in result.partitions else f"{name}: no result")
+            view.show(pictures[name], extent=extent)
 
-    def _summary(self, moment: Moment) -> str:
+    def _summary(self, moment: Moment[Never, Comparison]) -> str:
         return f"K = {moment.shot.parameters['n_clusters']}"
 
-    def _describe(self, index: int) -> str:
-        partitions = {} if self.result is None else self.result.partitions
-        heading = super()._describe(index).rsplit("\ncluster ", 1)[0]
-        return "\n".join(
-            [heading, *(f"{name}: cluster {labels[index]}" for name, labels in partitions.items())]
-        )
+    def _clusters_of(self, index: int, shot: Comparison) -> list[str]:
+        return [f"{name}: cluster {labels[index]}" for name, labels in shot.partitions.items()]
 
     def _code(self, result: Comparison) -> str:
         call = code.call("cw.compare", self._data_code(), **result.parameters)

@@ -7,19 +7,21 @@ from typing import Any
 
 import numpy as np
 
+from ..fitting.result import Result
+from ..fitting.steps import Steps
 from ..live.player import Moment
-from ..methods.hierarchy import METHODS, HierarchyResult, hierarchy_steps
-from ..methods.steps import Steps
+from ..methods.hierarchy import METHODS, HierarchyResult, cut_into, hierarchy_steps
+from ..pictures.matrix import by_cluster
+from ..pictures.tree import tree_picture
+from ..shell.map import Map, color_option
+from ..shell.measured import MeasuredExplorer
+from ..shell.panels.clusters import ClusterTable, Silhouettes, known_groups
+from ..shell.panels.tabs import Panel
+from ..shell.parameters import Clusters, Option
+from ..shell.state import Settings
 from ..views.base import View
 from ..views.dendrogram import DendrogramView
 from ..views.matrix import MatrixView
-from .mapping import Map, color_option
-from .measured import MeasuredExplorer
-from .panels.clusters import ClusterTable, KnownGroups, Silhouettes
-from .panels.export import Export
-from .panels.tabs import Panel
-from .parameters import Clusters, Option
-from .shell import Settings
 
 _REPLAYED = 200  # merges
 
@@ -37,7 +39,7 @@ class _Level:
         return self.tree.cut(self.n_clusters)
 
 
-class HierarchyExplorer(MeasuredExplorer):
+class HierarchyExplorer(MeasuredExplorer[_Level, HierarchyResult]):
     """Replay the merges or splits of a hierarchy, and cut it.
 
     `HierarchyExplorer(data, method="average", *, n_clusters=3, groups=None)`. The partition on screen is
@@ -50,25 +52,30 @@ class HierarchyExplorer(MeasuredExplorer):
 
     _function, _result_type, _positional = "hierarchy", HierarchyResult, ("method",)
 
-    def _open(self, data: Any, groups: Any, saved: Any) -> None:
+    def _open(self, data: Any, groups: Any, saved: Result | None) -> None:
         if (tree := super()._open(data, groups, saved)) is not None:
             self._set(self._settings_of(tree))
-            self._derived[self.method] = tree
+            self._state.subject.derived[self.method] = tree
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
         self._drawn: HierarchyResult | None = None
-        self._map, self._tree = Map(self, "MDS map"), self._add(DendrogramView(self._cut_at))
-        self._matrix = self._add(MatrixView("Dissimilarities in the tree's order"))
+        self._map, self._tree = Map(self._state, "MDS map"), self._state.add(DendrogramView(self._cut_at))
+        self._matrix = self._state.add(MatrixView("Dissimilarities in the tree's order"))
         self._matrix.widget.add_class("cw-narrow")
-        tabs = [ClusterTable, Silhouettes, *[KnownGroups] * (self._groups is not None), Export]
-        return [[self._tree], [self._map.view, self._matrix]], [tab(self) for tab in tabs]
+        tabs = [
+            ClusterTable(self._state, more=self._rules),
+            Silhouettes(self._state),
+            *known_groups(self._state),
+            self._export_tab(),
+        ]
+        return [[self._tree], [self._map.view, self._matrix]], tabs
 
     def _prepare(self) -> Steps[None]:
         return self._make_backdrop()
 
     def _steps(self, settings: Settings, cold: bool) -> Steps[HierarchyResult]:
         method, k, n = settings["method"], settings["n_clusters"], len(self._data)
-        tree = yield from self._once(method, hierarchy_steps(self._data, method))
+        tree = yield from self._state.subject.once(method, hierarchy_steps(self._data, method))
         splits = method in ("divisive", "monothetic")
         for count in (
             range(max(1, k - _REPLAYED), k + 1) if splits else range(min(n, k + _REPLAYED), k - 1, -1)
@@ -80,32 +87,30 @@ class HierarchyExplorer(MeasuredExplorer):
                 else ""
             )
             yield _Level(tree, count, f"{count} cluster{'s' * (count > 1)}{event}")
-        return tree._cut_into(k)
+        return cut_into(tree, k)
 
     def _playout(self, cold: bool) -> float:
         return super()._playout(cold) if cold or self.method != self._fitted.get("method") else 0.0
 
-    def _level(self, shot: Any) -> _Level:
+    def _level(self, shot: _Level | HierarchyResult) -> _Level:
         return shot if isinstance(shot, _Level) else _Level(shot, shot.parameters["n_clusters"], "")
 
-    def _draw(self, moment: Moment) -> None:
-        level, colors = self._level(moment.shot), self._cluster_colors(moment)
-        tree, labels, order = level.tree, moment.shot.labels, self._tree.order
+    def _draw(self, moment: Moment[_Level, HierarchyResult]) -> None:
+        level, colors = self._level(moment.shot), self._state.colors_at(moment)
+        tree, labels = level.tree, level.labels
         if self._drawn is None or tree.linkage is not self._drawn.linkage:
-            self._drawn, order = tree, tree.order
-            self._tree.show(tree.linkage, order, self._names)
-            self._matrix.show_ordered(self._data.matrix, order)
-        self._tree.cut(len(order) - level.n_clusters, labels, colors)
-        self._matrix.outline_clusters(labels, colors)
-        self._map.show(moment, self._backdrop, colors)
+            self._drawn, self._uncut = tree, tree_picture(tree.linkage, tree.order, tree.names)
+        self._tree.show(self._uncut.cut(labels, colors))
+        self._matrix.show(by_cluster(self._data.matrix, self._uncut.order, labels, colors))
+        self._map.show(moment, self._backdrop)
 
-    def _summary(self, moment: Moment) -> str:
+    def _summary(self, moment: Moment[_Level, HierarchyResult]) -> str:
         return f"K = {self._level(moment.shot).n_clusters}"
 
     def _cut_at(self, height: float) -> None:
         if self._drawn is not None:
             self.n_clusters = 1 + int(np.count_nonzero(self._drawn.linkage[:, 2] > height))
 
-    def _cluster_columns(self, result: HierarchyResult) -> dict[str, Any]:
+    def _rules(self, result: HierarchyResult) -> dict[str, list[str]]:
         has_rules = result.parameters["method"] == "monothetic"
         return {"rule": result.rules(self._level(result).n_clusters)} if has_rules else {}

@@ -5,10 +5,13 @@ from importlib import import_module
 from typing import Any
 
 import ipywidgets as ui
+import traitlets
 
 from .. import datasets
-from ..data import InputError, read_bytes
-from ..methods import storage
+from ..checks import InputError
+from ..data import read_bytes
+from ..saving import archive
+from ..shell.explorer import Explorer
 from ..views.bridge import Bridge
 from ..views.closing import close_tree
 from ..views.text import Text, box, button
@@ -43,7 +46,7 @@ def explore(data: Any = None, *values: Any, **parameters: Any) -> Any:
     """
     if data is None:
         return Launcher(lambda chosen: explore(chosen, *values, **parameters))
-    name = _REOPENERS.get(storage.saved_class(data) or type(data).__name__)
+    name = _REOPENERS.get(archive.saved_class(data) or type(data).__name__)
     explorer = CDSExplorer if name is None else getattr(import_module("cdswidgets"), name)
     return explorer(data, *values, **parameters)
 
@@ -51,9 +54,9 @@ def explore(data: Any = None, *values: Any, **parameters: Any) -> Any:
 class Launcher(ui.VBox):
     """A choice of data, and below it the `explorer` of what was chosen."""
 
-    explorer: Any = None
+    explorer: Explorer | None = None
 
-    def __init__(self, open_explorer: Callable[[Any], Any]) -> None:
+    def __init__(self, open_explorer: Callable[[object], Explorer]) -> None:
         self._open_explorer, self._error = open_explorer, Text("", "cw-error")
         self._upload = ui.FileUpload(
             description="Upload a file",
@@ -85,11 +88,11 @@ class Launcher(ui.VBox):
     def _example(self, name: str, tooltip: str) -> ui.Button:
         return button(name, tooltip, lambda: self._choose(getattr(datasets, name)), f"cw-example-{name}")
 
-    def _on_upload(self, change: Any) -> None:
+    def _on_upload(self, change: traitlets.Bunch) -> None:
         for file in change.new:
             self._choose(lambda file=file: read_bytes(bytes(file.content), file.name))
 
-    def _choose(self, load: Callable[..., Any]) -> None:
+    def _choose(self, load: Callable[..., object]) -> None:
         try:
             explorer = self._open_explorer(load())
         except (InputError, TypeError) as error:

@@ -1,30 +1,28 @@
 """Multidimensional scaling, live."""
 
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
 
-import numpy as np
-
+from ..analysis.misfit import Misfit, misfit_steps
+from ..fitting.steps import Frame, Steps
 from ..live.player import Moment
-from ..methods.diagnostics import Misfit, misfit_steps
-from ..methods.mds import KINDS, TIES, MDSResult, mds_steps, observed_pairs, shepard_table
-from ..methods.steps import Steps
-from ..palette import color
+from ..methods.mds import KINDS, TIES, MDSResult, disparities, mds_steps, observed_pairs, shepard_table
+from ..pictures.palette import color
+from ..shell.curves import Curve
+from ..shell.map import Map, color_option
+from ..shell.measured import MeasuredExplorer
+from ..shell.misfits import Misfits
+from ..shell.panels.residuals import SHEPARD_PAIRS, WorstFit, shepard_chart
+from ..shell.panels.tabs import Panel
+from ..shell.parameters import Option, Seed, dimensions
+from ..shell.state import Settings
 from ..views.base import View
 from ..views.chart import Series
-from .curves import Curve
-from .mapping import Map, color_option
-from .measured import MeasuredExplorer
-from .panels.export import Export
-from .panels.residuals import SHEPARD_PAIRS, WorstFit, shepard_chart
-from .panels.tabs import Panel
-from .parameters import Option, Seed, dimensions
-from .shell import Settings
 
 _MEASURES = {"sammon": "Sammon's E", "meanfield": "H"}
 
 
-class MDSExplorer(MeasuredExplorer):
+class MDSExplorer(MeasuredExplorer[Frame, MDSResult]):
     """Watch a map form, with its stress and its Shepard diagram.
 
     `MDSExplorer(data, n_dims=2, *, groups=None, **parameters)` has the traits `kind`, `ties`, `seed`, and
@@ -47,7 +45,7 @@ class MDSExplorer(MeasuredExplorer):
     _function, _result_type, _positional = "mds", MDSResult, ("n_dims",)
 
     def _fill_defaults(self, given: Settings) -> None:
-        if self._groups is not None and "color_by" not in given:
+        if self._data.groups is not None and "color_by" not in given:
             self.color_by = "group"
 
     def _settings_of(self, result: MDSResult) -> Settings:
@@ -59,9 +57,14 @@ class MDSExplorer(MeasuredExplorer):
         }
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
-        self._map, self._shepard = Map(self, "Map"), self._add(shepard_chart("cw-tall"))
-        self._curve = Curve(self, "Stress by step", _stress, lambda frame: frame.stage, log=True)
-        return [[self._map.view, self._shepard], [self._curve.view]], [WorstFit(self), Export(self)]
+        misfits = Misfits(self._state, _misfit_steps)
+        self._map = Map(self._state, "Map", colorings={"misfit": misfits.coloring})
+        self._shepard = self._state.add(shepard_chart("cw-tall"))
+        self._curve = Curve(self._state, "Stress by step", _stress, lambda frame: frame.stage, log=True)
+        return [[self._map.view, self._shepard], [self._curve.view]], [
+            WorstFit(self._state, misfits),
+            self._export_tab(),
+        ]
 
     def _prepare(self) -> Steps[None]:
         self._pairs = observed_pairs(self._data, SHEPARD_PAIRS)
@@ -73,30 +76,32 @@ class MDSExplorer(MeasuredExplorer):
     def _playout(self, cold: bool) -> float:
         return super()._playout(cold or self.init != self._fitted.get("init"))
 
-    def _draw(self, moment: Moment) -> None:
-        points = moment.shot.points if moment.final else moment.shot.object_points
+    def _draw(self, moment: Moment[Frame, MDSResult]) -> None:
+        shot = moment.shot
+        points = shot.points if isinstance(shot, MDSResult) else shot.object_points
+        assert points is not None
         self._map.show(moment, points)
         self._curve.show(moment)
         fit = self._parameters_of(moment)
         table = shepard_table(self._data, points, self._pairs, kind=fit["kind"], ties=fit["ties"])
-        delta, distances, disparities = table.to_numpy().T
-        line = Series(
-            delta, disparities, color(1), "monotone fit" if fit["kind"] == "ordinal" else "exact fit"
-        )
+        delta, distances, fitted = table.to_numpy().T
+        line = Series(delta, fitted, color(1), "monotone fit" if fit["kind"] == "ordinal" else "exact fit")
         self._shepard.show([line], [Series(delta, distances, color(0) + "a0")])
 
-    def _parameters_of(self, moment: Moment) -> Settings:
+    def _parameters_of(self, moment: Moment[Frame, MDSResult]) -> Settings:
         return self._settings() if moment.run.result is None else moment.run.result.parameters
 
-    def _summary(self, moment: Moment) -> str:
+    def _summary(self, moment: Moment[Frame, MDSResult]) -> str:
         return (
             f"{_MEASURES.get(self._parameters_of(moment)['kind'], 'stress-1')} = {_stress(moment.shot):.4g}"
         )
 
-    def _misfit_steps(self, result: MDSResult) -> Steps[Misfit]:
-        ordinal = result.parameters["kind"] == "ordinal"
-        return misfit_steps(result.data, result.points, result._disparities if ordinal else np.asarray)
+
+def _misfit_steps(result: MDSResult) -> Steps[Misfit]:
+    if result.parameters["kind"] == "ordinal":
+        return misfit_steps(result.data, result.points, partial(disparities, result))
+    return misfit_steps(result.data, result.points)
 
 
-def _stress(shot: Any) -> float:
+def _stress(shot: Frame | MDSResult) -> float:
     return shot.stress if isinstance(shot, MDSResult) else shot.loss

@@ -1,25 +1,30 @@
 """K-means, K-medians, PAM and CLARA, step by step on a map."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
+from ..analysis.silhouette import silhouette
+from ..fitting.steps import Steps
 from ..live.player import Moment
-from ..methods.partition import PartitionResult, clara_steps, kmeans_steps, kmedians_steps, pam_steps
-from ..methods.silhouette import silhouette
-from ..methods.steps import Steps
+from ..methods.partition import (
+    PartitionFrame,
+    PartitionResult,
+    clara_steps,
+    kmeans_steps,
+    kmedians_steps,
+    pam_steps,
+)
+from ..shell import code
+from ..shell.curves import Curve
+from ..shell.map import Map, color_option
+from ..shell.measured import MeasuredExplorer
+from ..shell.panels.clusters import ClusterTable, known_groups
+from ..shell.panels.tabs import Panel
+from ..shell.parameters import Clusters, Number, Option, Seed
+from ..shell.state import Settings
 from ..views.base import View
 from ..views.silhouettes import SilhouetteView
-from . import code
-from .curves import Curve
-from .mapping import Map, color_option
-from .measured import MeasuredExplorer
-from .panels.clusters import ClusterTable, KnownGroups
-from .panels.export import Export
-from .panels.tabs import Panel
-from .parameters import Clusters, Number, Option, Seed
-from .shell import Settings
 
-_STEPS: dict[str, Any] = {
+_STEPS: dict[str, Callable[..., Steps[PartitionResult]]] = {
     "kmeans": kmeans_steps,
     "kmedians": kmedians_steps,
     "pam": pam_steps,
@@ -30,7 +35,7 @@ _SILHOUETTES = {"rousseeuw": "Rousseeuw's", "simplified": "simplified"}
 _LIVE_SILHOUETTES = 1500  # with more objects, they are drawn for the result only
 
 
-class PartitionExplorer(MeasuredExplorer):
+class PartitionExplorer(MeasuredExplorer[PartitionFrame, PartitionResult]):
     """Step through the best start of a partitioning method.
 
     `PartitionExplorer(data, n_clusters=3, *, groups=None, **parameters)` has the traits `method` ("kmeans",
@@ -60,10 +65,13 @@ class PartitionExplorer(MeasuredExplorer):
         return super()._settings_of(result) | {"method": result.method}
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
-        self._map, self._widths = Map(self, "MDS map"), self._add(SilhouetteView("cw-tall"))
-        self._curve = Curve(self, "Cost by step", _cost, lambda frame: frame.stage)
-        tabs = [KnownGroups(self)] if self._groups is not None else []
-        return [[self._map.view, self._widths], [self._curve.view]], [*tabs, ClusterTable(self), Export(self)]
+        self._map, self._widths = Map(self._state, "MDS map"), self._state.add(SilhouetteView("cw-tall"))
+        self._curve = Curve(self._state, "Cost by step", _cost, lambda frame: frame.stage)
+        return [[self._map.view, self._widths], [self._curve.view]], [
+            *known_groups(self._state),
+            ClusterTable(self._state),
+            self._export_tab(),
+        ]
 
     def _prepare(self) -> Steps[None]:
         return self._make_backdrop()
@@ -71,17 +79,15 @@ class PartitionExplorer(MeasuredExplorer):
     def _steps(self, settings: Settings, cold: bool) -> Steps[PartitionResult]:
         return _STEPS[settings.pop("method")](self._data, **settings)
 
-    def _draw(self, moment: Moment) -> None:
-        shot, colors = moment.shot, self._cluster_colors(moment)
-        self._map.show(
-            moment, self._backdrop, colors, None if shot.medoids is None else self._backdrop[shot.medoids]
-        )
+    def _draw(self, moment: Moment[PartitionFrame, PartitionResult]) -> None:
+        shot, colors = moment.shot, self._state.colors_at(moment)
+        self._map.show(moment, self._backdrop, None if shot.medoids is None else self._backdrop[shot.medoids])
         self._curve.show(moment)
         if moment.final or len(self._data) <= _LIVE_SILHOUETTES:
             widths = silhouette(self._data, shot, kind=self.silhouette)
             self._widths.show(widths, shot.labels, colors, f"Silhouettes ({_SILHOUETTES[self.silhouette]})")
 
-    def _summary(self, moment: Moment) -> str:
+    def _summary(self, moment: Moment[PartitionFrame, PartitionResult]) -> str:
         return f"cost {_cost(moment.shot):.6g}"
 
     def _code(self, result: PartitionResult) -> str:
@@ -90,5 +96,5 @@ class PartitionExplorer(MeasuredExplorer):
         )
 
 
-def _cost(shot: Any) -> float:
+def _cost(shot: PartitionFrame | PartitionResult) -> float:
     return shot.cost if isinstance(shot, PartitionResult) else shot.loss

@@ -1,26 +1,26 @@
 """The VAT image on its own, with CLODD's blocks and its score for each number of them."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Never
 
 import numpy as np
 
+from ..fitting.result import Result, summary_of
+from ..fitting.steps import Steps
 from ..live.player import Moment
 from ..methods.clodd import CLODDResult
-from ..methods.steps import Steps
-from ..methods.vat import VATResult
+from ..methods.vat import VATResult, with_image
+from ..shell import blocks, code
+from ..shell.measured import MeasuredExplorer
+from ..shell.panels.clusters import ClusterTable, Silhouettes
+from ..shell.panels.tabs import Panel
+from ..shell.parameters import Number, Option, Seed
+from ..shell.state import Settings
 from ..views.base import View
 from ..views.chart import Chart, Series
-from . import blocks, code
-from .measured import MeasuredExplorer
-from .panels.clusters import ClusterTable, Silhouettes
-from .panels.export import Export
-from .panels.tabs import Panel
-from .parameters import Number, Option, Seed
-from .shell import Settings
 
 
-class VATExplorer(MeasuredExplorer):
+class VATExplorer(MeasuredExplorer[Never, CLODDResult]):
     """See whether there are clusters, and how many.
 
     `VATExplorer(data, *, groups=None, **parameters)` takes the parameters of `clodd`, and `improved` of
@@ -44,33 +44,38 @@ class VATExplorer(MeasuredExplorer):
 
     _function, _result_type, _has_timeline = "clodd", (CLODDResult, VATResult), False
 
-    def _open(self, data: Any, groups: Any, saved: Any) -> Any:
-        saved = super()._open(data, groups, saved)
-        if saved is not None:
-            image = getattr(saved, "vat", saved)
-            self.improved, self._derived["vat"] = image.parameters["improved"], image._as(False)
-        return saved if isinstance(saved, CLODDResult) else None
+    def _open(self, data: Any, groups: Any, saved: Result | None) -> CLODDResult | None:
+        shown = super()._open(data, groups, saved) is not None
+        image = saved.vat if isinstance(saved, CLODDResult) else saved
+        if shown and isinstance(image, VATResult):
+            self.improved = image.parameters["improved"]
+            self._state.subject.derived["vat"] = with_image(image, False)
+        return saved if shown and isinstance(saved, CLODDResult) else None
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
-        self._blocks = blocks.Blocks(self)
-        self._scores = self._add(
+        self._blocks = blocks.Blocks(self._state)
+        self._scores = self._state.add(
             Chart("Score E for each number of blocks", "cw-tall", x_label="blocks c", whole_x=True)
         )
         self._scores.describe = self._describe_count
-        return [[self._blocks.view, self._scores]], [ClusterTable(self), Silhouettes(self), Export(self)]
+        return [[self._blocks.view, self._scores]], [
+            ClusterTable(self._state),
+            Silhouettes(self._state),
+            self._export_tab(),
+        ]
 
     def _steps(self, settings: Settings, cold: bool) -> Steps[CLODDResult]:
-        return blocks.find_blocks(self, **settings)
+        return blocks.find_blocks(self._state.subject, **settings)
 
-    def _draw(self, moment: Moment) -> None:
+    def _draw(self, moment: Moment[Never, CLODDResult]) -> None:
         result = moment.shot
         scores = Series(result.scores.index.to_numpy(), result.scores.to_numpy())
-        self._blocks.show(result, self._cluster_colors(moment))
+        self._blocks.show(result, self._state.colors_at(moment))
         self._scores.show([scores], [scores], span=Series(scores.x[:1], np.zeros(1)))
         self._scores.point_at(len(result.sizes), result.score)
 
-    def _summary(self, moment: Moment) -> str:
-        return moment.shot._summary()
+    def _summary(self, moment: Moment[Never, CLODDResult]) -> str:
+        return summary_of(moment.shot)
 
     def _code(self, result: CLODDResult) -> str:
         image = code.call("cw.vat", self._data_code(), improved=result.vat.parameters["improved"])

@@ -12,12 +12,12 @@ class _Watch(event.Listener):
         self.depth = 0
         self.listeners: WeakKeyDictionary[Any, Callable[[Any], None]] = WeakKeyDictionary()
 
-    def on_start(self, _: Any) -> None:
+    def on_start(self, _: object) -> None:
         self.depth += 1
         for owner, listener in list(self.listeners.items()):
             listener(owner)
 
-    def on_end(self, _: Any) -> None:
+    def on_end(self, _: object) -> None:
         self.depth = max(0, self.depth - 1)
 
 

@@ -1,10 +1,10 @@
 """The live loop: requests go to a worker, its frames to a player, and the player's choice to the sender."""
 
 from collections.abc import Callable, Generator, Hashable, Iterator
-from typing import Any
+from typing import Generic
 
 from .compiling import on_compile
-from .history import Run, Store
+from .history import F, R, Run, Store
 from .player import Moment, Player
 from .sender import Sender
 from .worker import Worker
@@ -14,7 +14,7 @@ COLD, WARM = 2.0, 0.2
 _STORED_RESULTS = 32
 
 
-class Engine:
+class Engine(Generic[F, R]):
     """`paint` draws a moment of a run, and `report` the status and errors. Both run on the sender's thread.
 
     `worker` does what the result depends on. `chores` fills tabs, so that a slow one never holds up a slider.
@@ -23,23 +23,26 @@ class Engine:
     LANES = ("data", "image", "fit")
 
     def __init__(
-        self, send_tick: Callable[[int], None], paint: Callable[[Moment], None], report: Callable[[], None]
+        self,
+        send_tick: Callable[[int], None],
+        paint: Callable[[Moment[F, R]], None],
+        report: Callable[[], None],
     ) -> None:
         self.worker = Worker(self.LANES, self.note_outcome)
         self.chores = Worker(("colors", "panel"), self.note_outcome)
         self.sender = Sender(send_tick, lambda error: self.note_outcome("paint", error))
-        self.player = Player()
-        self.store: Store[Hashable, Run] = Store(_STORED_RESULTS)
+        self.player = Player[F, R]()
+        self.store: Store[Hashable, Run[F, R]] = Store(_STORED_RESULTS)
         self.errors: dict[str, Exception] = {}
-        self._good = Run()  # the last run that gave a result
+        self._good = Run[F, R]()  # the last run that gave a result
         self._paint, self._report, self._seen = paint, report, False
         on_compile(self, Engine.report)
 
     def record(
-        self, key: Hashable, steps: Generator[Any, None, Any], seconds: float, n_objects: int
-    ) -> Generator[None, None, Any]:
+        self, key: Hashable, steps: Generator[F | None, None, R], seconds: float, n_objects: int
+    ) -> Generator[None, None, R | None]:
         """Run `steps` as part of a job, showing its frames, and keep its result under `key`."""
-        run = Run()
+        run = Run[F, R]()
         try:
             while True:
                 if (frame := next(steps)) is not None:
@@ -55,12 +58,12 @@ class Engine:
         self._show(run, seconds)
         return run.result
 
-    def keep(self, key: Hashable, result: Any) -> None:
+    def keep(self, key: Hashable, result: R) -> None:
         """Store a result that was fitted elsewhere."""
-        self.store[key] = run = Run()
+        self.store[key] = run = Run[F, R]()
         run.finish(result)
 
-    def recall(self, key: Hashable) -> Any:
+    def recall(self, key: Hashable) -> R | None:
         """Show the stored result at once."""
         self._good = self.store[key]
         self._show(self._good, 0.0)
@@ -127,9 +130,9 @@ class Engine:
         for thread in (self.worker, self.chores, self.sender):
             thread.close()
         self.store.clear()
-        self._good = self.player.run = Run()
+        self._good = self.player.run = Run[F, R]()
 
-    def _show(self, run: Run, seconds: float) -> None:
+    def _show(self, run: Run[F, R], seconds: float) -> None:
         if self.player.run is not run:
             self.player.follow(run, seconds)
         if self.player.playing or run.ended:

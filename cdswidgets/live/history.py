@@ -1,13 +1,15 @@
 """Bounded memory: the frames of a run, and the results of earlier settings."""
 
 from collections import OrderedDict
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
+F = TypeVar("F")
+R = TypeVar("R")
 
 
-class Run:
+class Run(Generic[F, R]):
     """The frames of one fit and, once it has ended, its result.
 
     A long run keeps every third frame of what it has, then every ninth and so on, and always the newest. The
@@ -16,12 +18,12 @@ class Run:
     """
 
     def __init__(self, limit: int = 600) -> None:
-        self.frames: list[Any] = []
-        self.result: Any = None
+        self.frames: list[F] = []
+        self.result: R | None = None
         self.ended = False
         self._limit, self._stride, self._seen = limit, 1, 0
 
-    def add(self, frame: Any) -> None:
+    def add(self, frame: F) -> None:
         newest_is_extra = (self._seen - 1) % self._stride != 0
         if len(self.frames) - newest_is_extra >= self._limit:
             self.frames = self.frames[: len(self.frames) - newest_is_extra : 3]
@@ -33,13 +35,13 @@ class Run:
             self.frames.append(frame)
         self._seen += 1
 
-    def finish(self, result: Any) -> None:
+    def finish(self, result: R | None) -> None:
         """End the run. Its result is None if it failed."""
         self.result, self.ended = result, True
 
-    def thinned(self, limit: int) -> "Run":
+    def thinned(self, limit: int) -> "Run[F, R]":
         """A copy with at most `limit` frames, for keeping."""
-        copy = Run(limit - 1)
+        copy = Run[F, R](limit - 1)
         for frame in self.frames:
             copy.add(frame)
         copy.finish(self.result)

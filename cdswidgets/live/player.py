@@ -3,29 +3,30 @@
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple
 
-from .history import Run
+from .history import F, R, Run
 
 FRAMES_PER_SECOND = 12.0  # of a replay at speed 1
 
 
-class Moment(NamedTuple):
+class Moment(NamedTuple, Generic[F, R]):
     """What to show now. `final` says that this is the end of a run that has its result."""
 
-    run: Run
-    frames: list[Any]
+    run: Run[F, R]
+    frames: list[F]
     position: int
     final: bool
     moving: bool
 
     @property
-    def shot(self) -> Any:
+    def shot(self) -> F | R:
         """The frame to draw, or at the end the result, whose arrays have the same names."""
-        return self.run.result if self.final else self.frames[self.position]
+        result = self.run.result
+        return result if self.final and result is not None else self.frames[self.position]
 
 
-class Player:
+class Player(Generic[F, R]):
     """Follows a fit, or is steered by hand.
 
     The solver never waits for a paint, so following means playing out the frames recorded so far in such a
@@ -33,7 +34,7 @@ class Player:
     """
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
-        self.run = Run()
+        self.run = Run[F, R]()
         self.speed = 1.0
         self.steered = False  # whether this run has been paused, stepped or scrubbed
         self._clock, self._lock = clock, threading.Lock()
@@ -53,7 +54,7 @@ class Player:
     def following(self) -> bool:
         return self._mode == "following"
 
-    def follow(self, run: Run, seconds: float) -> None:
+    def follow(self, run: Run[F, R], seconds: float) -> None:
         """Show `run` from its start, and catch up with it within `seconds` of its first frame."""
         with self._lock:
             self.run, self._allowed, self.steered = run, seconds, False
@@ -77,7 +78,7 @@ class Player:
     def step(self, frames: int) -> None:
         self.seek(int(self._position) + frames)
 
-    def look(self) -> Moment:
+    def look(self) -> Moment[F, R]:
         """Move on by the time that has passed since the last look."""
         with self._lock:
             run, now = self.run, self._clock()

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ..palette import color
+from ..pictures.palette import color
+from ..wording import shortened
 from .base import View, draw_paths, draw_text, paths, points
 from .chart import Axis
-from .text import shortened
 
 _SHOWN = 18
 

@@ -6,6 +6,7 @@ from typing import Any
 import bqplot as bq
 import ipywidgets as ui
 import numpy as np
+import numpy.typing as npt
 
 from .text import Legend, Text, box
 
@@ -18,8 +19,9 @@ class View:
     Gestures arrive as paths in the unit square of the plot area, with y upwards.
     """
 
-    def __init__(self, title: str, *classes: str, width: float = 1.0, **options: Any) -> None:
+    def __init__(self, title: str, *classes: str, width: float = 1.0, **options: object) -> None:
         self.title, self.width = title, width
+        self.classes = list(classes)
         self.scales = {
             "x": bq.LinearScale(min=0, max=width, allow_padding=False),
             "y": bq.LinearScale(min=0, max=1, allow_padding=False),
@@ -47,14 +49,14 @@ class View:
     def gesture(self, kind: str, path: np.ndarray, extend: bool) -> None:
         """Answer a "click", "stroke" or "drag". `extend` says that Shift was held."""
 
-    def _lines(self, width: float, colors: Sequence[str] = (INK,), **options: Any) -> bq.Lines:
+    def _lines(self, width: float, colors: Sequence[str] = (INK,), **options: object) -> bq.Lines:
         mark = bq.Lines(
             scales=self.scales, stroke_width=width, colors=list(colors), enable_hover=False, **options
         )
         draw_paths(mark, [])
         return mark
 
-    def _label(self, size: float, color: str = INK, **options: Any) -> bq.Label:
+    def _label(self, size: float, color: str = INK, **options: object) -> bq.Label:
         options.setdefault("font_weight", "normal")
         return bq.Label(scales=self.scales, default_size=size, colors=[color], enable_hover=False, **options)
 
@@ -62,8 +64,8 @@ class View:
 class ObjectView(View):
     """A view in which objects can be pointed at and selected."""
 
-    def __init__(self, title: str, *classes: str, **options: Any) -> None:
-        super().__init__(title, *classes, **options)
+    def __init__(self, title: str, *classes: str, width: float = 1.0, **options: object) -> None:
+        super().__init__(title, *classes, width=width, **options)
         self.describe: Callable[[int], str] = str
         self.on_select: Callable[[np.ndarray, bool], None] = lambda indices, extend: None
 
@@ -75,8 +77,8 @@ class ObjectView(View):
 class OrderedView(ObjectView):
     """Objects side by side along x, in some order. Dragging along them selects a range."""
 
-    def __init__(self, title: str, *classes: str, **options: Any) -> None:
-        super().__init__(title, *classes, **options)
+    def __init__(self, title: str, *classes: str, **options: object) -> None:
+        super().__init__(title, *classes, width=1.0, **options)
         self.order = np.empty(0, np.int64)
         self._selected = np.empty(0, np.int64)
 
@@ -105,17 +107,22 @@ def runs(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return (spans[kinds], kinds[kinds]) if values.dtype == bool else (spans, kinds)
 
 
-def paths(*corners: Any) -> np.ndarray:
+def paths(*corners: npt.ArrayLike) -> np.ndarray:
     """Stack m × 2 arrays into m paths with a corner from each."""
     return np.stack(np.broadcast_arrays(*corners), axis=1)
 
 
-def points(x: Any, y: Any) -> np.ndarray:
+def points(x: npt.ArrayLike, y: npt.ArrayLike) -> np.ndarray:
     """Coordinates, or a constant for one of them, as an m × 2 array."""
     return np.stack(np.broadcast_arrays(np.atleast_1d(x), np.atleast_1d(y)), axis=1).astype(float)
 
 
-def draw_paths(mark: bq.Lines, shapes: Any, codes: Any = None, colors: Sequence[str] | None = None) -> None:
+def draw_paths(
+    mark: bq.Lines,
+    shapes: npt.ArrayLike,
+    codes: np.ndarray | None = None,
+    colors: Sequence[str] | None = None,
+) -> None:
     """Draw m paths (m × corners × 2), path i in `colors[codes[i]]`. A path of one corner is a dot.
 
     Each colour is a few SVG paths broken by NaN, which paint many times faster than one element each.
@@ -151,7 +158,7 @@ def draw_text(mark: bq.Label, at: np.ndarray, texts: Sequence[str]) -> None:
     update(mark, x=at[:, 0], y=at[:, 1], text=np.array(texts, dtype=str))
 
 
-def update(widget: ui.Widget, **traits: Any) -> None:
+def update(widget: ui.Widget, **traits: object) -> None:
     """Set the traits that differ, in one message. Arrays with NaN never compare equal by themselves."""
     if changed := {name: value for name, value in traits.items() if _differ(getattr(widget, name), value)}:
         with widget.hold_sync():
@@ -159,7 +166,7 @@ def update(widget: ui.Widget, **traits: Any) -> None:
                 setattr(widget, name, value)
 
 
-def _differ(old: Any, new: Any) -> bool:
+def _differ(old: Any, new: object) -> bool:
     if not isinstance(new, np.ndarray):
         return old != new
     return old is None or not np.array_equal(old, new, equal_nan=new.dtype.kind == "f")

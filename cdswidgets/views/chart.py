@@ -1,18 +1,19 @@
 """A chart of lines and dots with axes: curves of loss, scores by K, Shepard diagrams."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bqplot as bq
 import numpy as np
+import numpy.typing as npt
 
-from ..palette import FIRST
+from ..pictures.palette import FIRST
 from .base import FAINT, INK, View, draw_paths, draw_text, paths, points, update
 
 
 class Series(NamedTuple):
-    x: Any
-    y: Any
+    x: np.ndarray
+    y: np.ndarray
     color: str = FIRST
     name: str = ""
 
@@ -20,7 +21,7 @@ class Series(NamedTuple):
 class Axis:
     """Maps data to the unit interval in which marks are drawn. Its bqplot axis has a scale of its own."""
 
-    def __init__(self, label: str = "", *, whole: bool = False, log: bool = False, **options: Any) -> None:
+    def __init__(self, label: str = "", *, whole: bool = False, log: bool = False, **options: object) -> None:
         scale = (bq.LogScale if log else bq.LinearScale)(min=1, max=2, allow_padding=False)
         self.widget = bq.Axis(
             scale=scale, label=label, grid_lines="none", tick_format="~g", visible=False, **options
@@ -31,7 +32,7 @@ class Axis:
         """Span `values` with a little to spare."""
         values = values[np.isfinite(values)] if np.isfinite(values).any() else np.ones(1)
         self._floor = values.max() * 1e-6 if values.max() > 0 else 1.0
-        low, high = self._warp(values.min()), self._warp(values.max())
+        low, high = self._warp(np.array([values.min(), values.max()])).tolist()
         flat = high - low <= 1e-5 * (1 if self.log else abs(high))
         spare = 0.05 * (high - low) if not flat else 0.05 if self.log else 0.05 * abs(high) or 1.0
         spare = max(spare, 0.3) if self.whole else spare
@@ -39,14 +40,14 @@ class Axis:
         update(self.widget.scale, min=self.from_unit(0), max=self.from_unit(1))
         update(self.widget, tick_values=self._ticks(n_ticks) + 0.0, visible=visible)
 
-    def to_unit(self, values: Any) -> np.ndarray:
+    def to_unit(self, values: npt.ArrayLike) -> np.ndarray:
         return (self._warp(np.asarray(values, dtype=float)) - self.low) / (self.high - self.low)
 
     def from_unit(self, unit: float) -> float:
         value = self.low + unit * (self.high - self.low)
         return 10**value if self.log else value
 
-    def _warp(self, values: Any) -> Any:
+    def _warp(self, values: np.ndarray) -> np.ndarray:
         return np.log10(np.maximum(values, self._floor)) if self.log else values
 
     def _ticks(self, n_ticks: int) -> np.ndarray:
@@ -126,9 +127,9 @@ class Chart(View):
         self._draw_rules(rules)
         self.legend.show([(series.name, series.color) for series in everything if series.name])
 
-    def point_at(self, x: Any, y: Any) -> None:
+    def point_at(self, x: float, y: float) -> None:
         """Mark the current place on a curve."""
-        at = self._to_unit(Series(x, y))
+        at = self._to_unit(Series(np.array([x]), np.array([y])))
         draw_paths(self._cursor, at[np.isfinite(at).all(axis=1), None])
 
     def hover(self, at: np.ndarray) -> str:

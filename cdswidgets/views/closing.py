@@ -1,11 +1,9 @@
 """Closing a tree of widgets. `close()` alone leaves children, layouts, styles, marks and scales alive."""
 
-from typing import Any
-
 import ipywidgets as ui
 
 
-def close_tree(*roots: Any) -> None:
+def close_tree(*roots: object) -> None:
     """Close every widget that the roots refer to through synced traits, containers before their content."""
     queue, found = list(roots), {}
     for item in queue:

@@ -1,14 +1,13 @@
 """A dendrogram with a cut that can be dragged."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
-from .base import FAINT, INK, OrderedView, draw_paths, draw_text, paths, points
+from ..pictures.tree import TreePicture
+from ..wording import shortened
+from .base import INK, OrderedView, draw_paths, draw_text, paths, points
 from .chart import Axis
-from .text import shortened
-
-_NAMED = 50
 
 
 class DendrogramView(OrderedView):
@@ -26,37 +25,20 @@ class DendrogramView(OrderedView):
             [self._branches, self._ticks, self._cut, self._names],
             [self.y.widget],
         )
-        self._links, self._spans, self._a_leaf = np.empty((0, 4, 2)), np.empty((0, 2)), np.empty(0, np.int64)
+        self._links, self._spans = np.empty((0, 4, 2)), np.empty((0, 2))
 
-    def show(self, linkage: np.ndarray, order: np.ndarray, names: Sequence[str]) -> None:
-        """Lay out a tree in SciPy's form."""
-        n = len(order)
-        self.order = order
-        self.y.fit(np.r_[0.0, linkage[:, 2]], 6)
-        x = np.r_[(np.argsort(order) + 0.5) / n, np.empty(n - 1)]
-        first = np.r_[np.argsort(order), np.empty(n - 1, np.int64)]
-        left, right = linkage[:, :2].astype(np.int64).T
-        for merge, (a, b) in enumerate(zip(left, right, strict=True), n):
-            x[merge], first[merge] = (x[a] + x[b]) / 2, min(first[a], first[b])
-        y = self.y.to_unit(np.r_[np.zeros(n), linkage[:, 2]])
-        self._links = paths(
-            *(points(x[i], h) for i, h in ((left, y[left]), (left, y[n:]), (right, y[n:]), (right, y[right])))
-        )
-        self._spans, self._a_leaf = np.c_[first[n:], first[n:] + linkage[:, 3]], order[first[n:]]
-        named = order if n <= _NAMED else order[:0]
-        texts = [shortened(names[i], 16) for i in named]
-        self.figure.fig_margin = self.figure.fig_margin | {
-            "bottom": 8 + 5.5 * max(map(len, texts), default=0)
-        }
-        draw_text(self._names, points(x[named], 0), texts)
+    def show(self, tree: TreePicture) -> None:
+        n, self.order, self._spans = len(tree.order), tree.order, tree.spans
+        self.y.fit(np.r_[0.0, tree.links[:, 1, 1]], 6)
+        self._links = np.dstack([tree.links[..., 0] / n, self.y.to_unit(tree.links[..., 1])])
+        draw_paths(self._branches, self._links, tree.coloring.codes, tree.coloring.colors)
+        level = self.y.to_unit(tree.level or 0.0)
+        draw_paths(self._cut, paths(points(0, level), points(1, level)))
+        texts = [shortened(name, 16) for name in tree.names]
+        below = 8 + 5.5 * max(map(len, texts), default=0)
+        self.figure.fig_margin = self.figure.fig_margin | {"bottom": below}
+        draw_text(self._names, points((np.arange(len(texts)) + 0.5) / n, 0), texts)
         self.highlight(self._selected)
-
-    def cut(self, n_merged: int, labels: np.ndarray, colors: Sequence[str]) -> None:
-        """Colour the first merges by their cluster, and draw the cut above them."""
-        codes = np.where(np.arange(len(self._links)) < n_merged, labels[self._a_leaf], len(colors))
-        draw_paths(self._branches, self._links, codes, [*colors, FAINT])
-        height = np.r_[0.0, self._links[:, 1, 1], 1.0][n_merged : n_merged + 2].mean()
-        draw_paths(self._cut, [[(0, height), (1, height)]])
 
     def highlight(self, selected: np.ndarray) -> None:
         self._selected = selected

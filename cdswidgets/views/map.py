@@ -1,41 +1,20 @@
 """The map: objects, cluster points and the spokes between them, on one scale for both axes."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import bqplot as bq
 import numpy as np
 
+from ..pictures.map import NAMED, MapPicture, round_length
+from ..pictures.names import place_names
 from .base import FAINT, INK, ObjectView, draw_paths, draw_text, paths, points, update
 from .camera import Camera
-from .names import place_names
 
 WIDTH = 1.6  # the style sheet gives the figure this shape too
-NAMED = 50  # up to this many objects are named on the map
 # Painting SVG is what limits the frame rate, so many objects are thinned, most of all while they move.
 _SPOKES, _MOVING_DOTS, _SETTLED_DOTS = 250, 700, 6000
 _CELLS = 250  # per height of the map; two dots in one cell look like one
 _REACH, _GRASP = 0.03, 0.08  # of the pointer when it points, and when it drags
-
-
-@dataclass(frozen=True)
-class MapScene:
-    """Object i is drawn in `colors[codes[i]]`, and tied to cluster point `labels[i]`.
-
-    `counts` sizes the objects. Each of `chains`, such as a variable's categories, is names, their points, and
-    whether a line joins them. Maps with the same `frame` of points are turned and scaled alike.
-    """
-
-    objects: np.ndarray
-    codes: np.ndarray
-    colors: Sequence[str]
-    labels: np.ndarray | None = None
-    clusters: np.ndarray | None = None
-    cluster_colors: Sequence[str] = ()
-    names: Sequence[str] = ()
-    counts: np.ndarray | None = None
-    chains: Sequence[tuple[Sequence[str], np.ndarray, bool]] = ()
-    frame: np.ndarray | None = None
 
 
 class MapView(ObjectView):
@@ -46,7 +25,7 @@ class MapView(ObjectView):
     ) -> None:
         classes = ["cw-map", "cw-lasso", *["cw-draggable"] * (on_drag is not None)]
         super().__init__(title, *classes, width=WIDTH, min_aspect_ratio=WIDTH, max_aspect_ratio=WIDTH)
-        self.camera, self.axes, self._on_drag = Camera(WIDTH), (0, 1), on_drag
+        self.camera, self._on_drag = Camera(WIDTH), on_drag
         self._small = small
         self._spokes = self._lines(1)
         self._chains = self._lines(1.2, [FAINT])
@@ -70,35 +49,34 @@ class MapView(ObjectView):
             self._bar, self._bar_text, self._spokes, self._chains, self._leaders, *self._larger[::-1],
             self._dots, self._halos, self._lit, self._clusters, self._names,
         ]  # fmt: skip
-        self._scene: MapScene | None = None
+        self.picture: MapPicture | None = None
         self._at = self._clusters_at = np.empty((0, 2))
         self._selected = np.empty(0, np.int64)
 
-    def show(self, scene: MapScene, final: bool = True) -> None:
-        """`final` marks a settled picture, onto which later ones are rotated."""
-        n, nothing = len(scene.objects), scene.objects[:0]
-        clusters = nothing if scene.clusters is None else scene.clusters
-        links = np.vstack([nothing, *(chain for _, chain, _ in scene.chains)])
-        self.camera.aim(
-            scene.objects if scene.frame is None else scene.frame,
-            np.vstack([clusters, links]),
-            self.axes,
-            final,
-        )
+    def show(self, scene: MapPicture, final: bool = True, extent: np.ndarray | None = None) -> None:
+        """`final` marks a settled picture. Maps with the same `extent` are scaled alike."""
+        n, clusters, links = len(scene.objects), scene.clusters, scene.links
+        self.camera.aim(scene.extent if extent is None else extent, final)
         # A cluster without a point is parked outside the figure.
         at, clusters_at = (
             self.camera.project(scene.objects),
             np.nan_to_num(self.camera.project(clusters), nan=-9),
         )
-        self._scene, self._at, self._clusters_at = scene, at, clusters_at
+        self.picture, self._at, self._clusters_at = scene, at, clusters_at
+        self.legend.show(scene.coloring.legend)
 
-        drawn = _visible(at, scene.codes, _SETTLED_DOTS if final else _MOVING_DOTS)
+        drawn = _visible(at, scene.coloring.codes, _SETTLED_DOTS if final else _MOVING_DOTS)
         self._draw_objects(scene, at, drawn)
         spokes, tied = np.empty((0, 2, 2)), _evenly(drawn, _SPOKES)
         if scene.labels is not None and len(clusters):
             spokes = paths(clusters_at[scene.labels[tied]], at[tied])
         opacity = "80" if n <= 500 else "50"
-        draw_paths(self._spokes, spokes, scene.codes[tied], [color + opacity for color in scene.colors])
+        draw_paths(
+            self._spokes,
+            spokes,
+            scene.coloring.codes[tied],
+            [color + opacity for color in scene.coloring.colors],
+        )
         update(
             self._clusters,
             x=clusters_at[:, 0],
@@ -112,13 +90,15 @@ class MapView(ObjectView):
 
     def highlight(self, selected: np.ndarray) -> None:
         self._selected = selected
-        if self._scene is not None:
+        if self.picture is not None:
             lit = selected[selected < len(self._at)]
-            lit = lit[_visible(self._at[lit], self._scene.codes[lit], 2 * _MOVING_DOTS)]
+            lit = lit[_visible(self._at[lit], self.picture.coloring.codes[lit], 2 * _MOVING_DOTS)]
             width = self._dots.stroke_width
             self._halos.stroke_width, self._lit.stroke_width = width + 5, width + 1
             draw_paths(self._halos, self._at[lit, None])
-            draw_paths(self._lit, self._at[lit, None], self._scene.codes[lit], self._scene.colors)
+            draw_paths(
+                self._lit, self._at[lit, None], self.picture.coloring.codes[lit], self.picture.coloring.colors
+            )
 
     def hover(self, at: np.ndarray) -> str:
         cluster, index = self._under(at * (WIDTH, 1))
@@ -133,8 +113,8 @@ class MapView(ObjectView):
         if kind == "stroke":
             self.on_select(np.flatnonzero(inside(self._at, path)), extend)
         elif kind == "drag":
-            if cluster is not None and self._on_drag is not None:
-                self._on_drag(cluster, self.camera.displacement(path[-1] - path[0]))
+            if cluster is not None and self._on_drag is not None and self.picture is not None:
+                self._on_drag(cluster, self.picture.basis @ (path[-1] - path[0]) / self.camera.zoom)
         elif cluster is not None:
             self.on_select(self._members(cluster), extend)
         else:
@@ -150,21 +130,20 @@ class MapView(ObjectView):
         return nearest(self._clusters_at), nearest(self._at)
 
     def _members(self, cluster: int) -> np.ndarray:
-        labels = None if self._scene is None else self._scene.labels
+        labels = None if self.picture is None else self.picture.labels
         return np.flatnonzero(labels == cluster)
 
-    def _draw_objects(self, scene: MapScene, at: np.ndarray, drawn: np.ndarray) -> None:
+    def _draw_objects(self, scene: MapPicture, at: np.ndarray, drawn: np.ndarray) -> None:
         n = len(at)
         width = 7 if n <= NAMED else 5 if n <= 500 else 4 if n <= 2000 else 2.6
         self._dots.stroke_width = 0.8 * width if self._small else width
-        draw_paths(self._dots, at[drawn, None], scene.codes[drawn], scene.colors)
-        counts = np.ones(n) if scene.counts is None else scene.counts
-        sizes = np.ceil(4 * np.sqrt((counts - 1) / max(counts.max() - 1, 8)) - 1).clip(0, 3)
+        draw_paths(self._dots, at[drawn, None], scene.coloring.codes[drawn], scene.coloring.colors)
+        sizes = scene.sizes
         for size, mark in enumerate(self._larger, 1):
             chosen = drawn[sizes[drawn] == size]
-            draw_paths(mark, at[chosen, None], scene.codes[chosen], scene.colors)
+            draw_paths(mark, at[chosen, None], scene.coloring.codes[chosen], scene.coloring.colors)
 
-    def _draw_names(self, scene: MapScene, links_at: np.ndarray) -> None:
+    def _draw_names(self, scene: MapPicture, links_at: np.ndarray) -> None:
         texts = [text for names, _, _ in scene.chains for text in names]
         starts = np.flatnonzero(
             [joined and i + 1 < len(names) for names, _, joined in scene.chains for i in range(len(names))]
@@ -180,9 +159,7 @@ class MapView(ObjectView):
 
     def _draw_scale(self) -> None:
         """A bar of a round length, since the axes of a map of distances mean nothing."""
-        wanted = 0.2 / self.camera.zoom
-        power = 10 ** np.floor(np.log10(wanted))
-        length = power * max(step for step in (1, 2, 5) if step <= wanted / power + 1e-9)
+        length = round_length(0.2 / self.camera.zoom)
         end = 0.03 + length * self.camera.zoom
         draw_paths(self._bar, [[(0.03, 0.04), (0.03, 0.028), (end, 0.028), (end, 0.04)]])
         draw_text(self._bar_text, points(end, 0.034), [f"{length:g}"])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..palette import rgb
+from ..pictures.palette import rgb
 from .base import OrderedView, draw_text, points, runs
 from .raster import Raster
 

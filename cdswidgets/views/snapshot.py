@@ -2,19 +2,24 @@
 
 import io
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bqplot as bq
 import numpy as np
 
-from ..figures import add_disc, add_legend, new_page
+from ..pictures.figures import add_legend, draw_map, new_page
 from .base import FAINT, INK, View
+from .map import MapView
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _PRINTED = {INK: "#222222", FAINT: "#777777"}
 _POINTS_PER_PIXEL = 0.7
 
 
-def snapshot(rows: Sequence[Sequence[View]], title: str) -> Any:
+def snapshot(rows: Sequence[Sequence[View]], title: str) -> "Figure":
     """A figure with the views in these rows."""
     heights = [3.3 if any(_is_tall(view) for view in row) else 1.9 for row in rows]
     page = new_page(min(10, 5 * max(map(len, rows))), sum(heights) + 0.3)
@@ -28,16 +33,20 @@ def snapshot(rows: Sequence[Sequence[View]], title: str) -> Any:
 
 
 def _is_tall(view: View) -> bool:
-    return not {"cw-memberships", "cw-low"} & set(view.figure._dom_classes)
+    return not {"cw-memberships", "cw-low"} & set(view.classes)
 
 
-def _draw(axes: Any, view: View) -> None:
+def _draw(axes: "Axes", view: View) -> None:
     figure = view.figure
+    axes.set_title(view.title, fontsize=9, loc="left", parse_math=False, pad=13 if figure.axes else 6)
+    if isinstance(view, MapView):
+        if view.picture is not None:
+            draw_map(axes, view.picture)
+        return
     for layer, mark in enumerate(figure.marks):
         _DRAW[type(mark)](axes, mark, layer)
     axes.set(xlim=(0, view.width), ylim=(0, 1), xticks=[], yticks=[])
     axes.set_aspect("equal" if figure.min_aspect_ratio == figure.max_aspect_ratio else "auto")
-    axes.set_title(view.title, fontsize=9, loc="left", parse_math=False, pad=13 if figure.axes else 6)
     for axis in figure.axes:
         target = axes.yaxis if axis.side == "left" else axes.xaxis
         if axis.visible:
@@ -53,22 +62,25 @@ def _ink(color: str) -> str:
     return _PRINTED.get(color, color)
 
 
-def _lines(axes: Any, mark: bq.Lines, layer: int) -> None:
+def _lines(axes: "Axes", mark: bq.Lines, layer: int) -> None:
     width = mark.stroke_width * _POINTS_PER_PIXEL
     for number, (x, y) in enumerate(zip(np.atleast_2d(mark.x), np.atleast_2d(mark.y), strict=True)):
-        style = {"color": _ink(mark.colors[number % len(mark.colors)]), "zorder": layer}
+        color = _ink(mark.colors[number % len(mark.colors)])
         if np.isnan(x[1::2]).all():
-            axes.plot(x, y, "o", markersize=width, markeredgewidth=0, **style)
+            axes.plot(x, y, "o", markersize=width, markeredgewidth=0, color=color, zorder=layer)
         else:
-            axes.plot(x, y, linewidth=width, linestyle=mark.line_style, solid_capstyle="butt", **style)
+            axes.plot(
+                x,
+                y,
+                linewidth=width,
+                linestyle=mark.line_style,
+                solid_capstyle="butt",
+                color=color,
+                zorder=layer,
+            )
 
 
-def _discs(axes: Any, mark: bq.Scatter, layer: int) -> None:
-    for k, at in enumerate(zip(mark.x, mark.y, strict=True)):
-        add_disc(axes, at, mark.names[k], _ink(mark.colors[k]))
-
-
-def _texts(axes: Any, mark: bq.Label, layer: int) -> None:
+def _texts(axes: "Axes", mark: bq.Label, layer: int) -> None:
     for x, y, text in zip(mark.x, mark.y, [] if mark.text is None else mark.text, strict=True):
         axes.annotate(
             text,
@@ -86,7 +98,7 @@ def _texts(axes: Any, mark: bq.Label, layer: int) -> None:
         )
 
 
-def _image(axes: Any, mark: bq.Image, layer: int) -> None:
+def _image(axes: "Axes", mark: bq.Image, layer: int) -> None:
     from matplotlib.image import imread
 
     pixels = imread(io.BytesIO(mark.image.value))
@@ -95,4 +107,4 @@ def _image(axes: Any, mark: bq.Image, layer: int) -> None:
     )
 
 
-_DRAW = {bq.Lines: _lines, bq.Scatter: _discs, bq.Label: _texts, bq.Image: _image}
+_DRAW = {bq.Lines: _lines, bq.Label: _texts, bq.Image: _image}

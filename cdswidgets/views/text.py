@@ -1,6 +1,6 @@
 """Text, tables and boxes. Whatever is given as text is shown as typed, never as markup or mathematics."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -61,7 +61,7 @@ class Table:
         table: pd.DataFrame,
         *,
         title: str = "",
-        bold: Sequence[Any] = (),
+        bold: Sequence[Hashable] = (),
         colors: Mapping[Any, str] | None = None,
     ) -> None:
         """`bold` and `colors` go by the rows' labels."""
@@ -79,7 +79,7 @@ class Table:
         self.widget.value = ""
 
 
-def written(value: Any) -> str:
+def written(value: object) -> str:
     """A cell: four significant digits, whole thousands, and a dash for what is missing."""
     if pd.isna(value):
         return "–"
@@ -88,7 +88,3 @@ def written(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.4g}"
     return str(value)
-
-
-def shortened(text: str, length: int) -> str:
-    return text if len(text) <= length else f"{text[: length - 1]}…"

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable
-from typing import Any
 
 import ipywidgets as ui
 
@@ -37,7 +36,7 @@ class Scrubber:
     def _position(self) -> int:
         return round(self.widget.value / self._END * self._last)
 
-    def _moved(self, _: Any) -> None:
+    def _moved(self, _: object) -> None:
         if self._painter != threading.get_ident():
             self._on_seek(self._position())
 

@@ -134,7 +134,7 @@ def test_the_stores_are_bounded(opened):
     for explorer.seed in range(60):
         explorer.wait()
     assert len(explorer._live.store) == 32
-    assert len(explorer._derived["checkpoints"]) == 128
+    assert len(explorer._state.subject.derived["checkpoints"]) == 128
 
 
 def test_close_leaves_no_thread_no_model_and_no_reference():
@@ -165,7 +165,7 @@ def test_the_map_has_one_scale_and_does_not_jump(iris):
 def test_clusters_keep_their_colours(iris):
     def colors():
         settle(iris)
-        scene = iris._map.view._scene
+        scene = iris._map.view.picture.coloring
         return np.array(scene.colors)[scene.codes]
 
     before = colors()

@@ -10,13 +10,13 @@ from scipy.spatial.distance import pdist, squareform
 from scipy.stats import norm
 
 import cdswidgets as cw
+from cdswidgets.fitting.labels import adjusted_rand
+from cdswidgets.fitting.steps import run
 from cdswidgets.methods.active import STRATEGIES, replay_steps
 from cdswidgets.methods.active.estimate import triangle_bounds
 from cdswidgets.methods.active.selection import expected_regret, variance_scores
 from cdswidgets.methods.anneal.kernels import PRIOR_PAIRS
 from cdswidgets.methods.anneal.unknown import block_means
-from cdswidgets.methods.labels import adjusted_rand
-from cdswidgets.methods.steps import run
 
 
 def mixture(n, separation=8.0):

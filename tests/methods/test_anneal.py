@@ -11,12 +11,12 @@ from sklearn.cluster import KMeans
 from support import shared_table
 
 import cdswidgets as cw
+from cdswidgets.fitting.labels import adjusted_rand, one_hot
+from cdswidgets.fitting.steps import Stop
 from cdswidgets.methods.anneal import UNKNOWN, anneal_steps, kernels
 from cdswidgets.methods.anneal.embedding import place_objects
 from cdswidgets.methods.anneal.fields import CompleteField, RestrictedField
 from cdswidgets.methods.anneal.unknown import model_one, model_two
-from cdswidgets.methods.labels import adjusted_rand, one_hot
-from cdswidgets.methods.steps import Stop
 
 TRUTH = np.arange(45) % 3
 

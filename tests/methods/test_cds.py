@@ -9,9 +9,9 @@ from scipy.spatial.distance import cdist, pdist, squareform
 from support import reference, shared_table
 
 import cdswidgets as cw
+from cdswidgets.fitting.labels import adjusted_rand
+from cdswidgets.fitting.steps import in_parallel, run
 from cdswidgets.methods.cds import STRATEGIES, cds_steps, read_dispersion
-from cdswidgets.methods.labels import adjusted_rand
-from cdswidgets.methods.steps import in_parallel, run
 
 IRIS = cw.datasets.iris()
 

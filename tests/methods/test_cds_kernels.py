@@ -9,8 +9,8 @@ from scipy.spatial.distance import cdist, pdist, squareform
 from sklearn.metrics import adjusted_rand_score
 
 import cdswidgets as cw
-from cdswidgets.methods import geometry
-from cdswidgets.methods import labels as partitions
+from cdswidgets.fitting import geometry
+from cdswidgets.fitting import labels as partitions
 from cdswidgets.methods.cds import kernels
 from cdswidgets.methods.cds.fuzzy import Fuzzy, schedule
 from cdswidgets.methods.cds.problem import problem_of

@@ -9,8 +9,8 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import cdswidgets as cw
-from cdswidgets.data.rows import MeasuredRows
-from cdswidgets.methods.labels import adjusted_rand
+from cdswidgets.data.features.measured import MeasuredRows
+from cdswidgets.fitting.labels import adjusted_rand
 
 N = 30_000
 CENTRES = np.array([[0, 0, 0], [16, 0, 0], [0, 16, 0], [16, 16, 4]])

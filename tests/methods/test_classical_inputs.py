@@ -9,8 +9,8 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import cdswidgets as cw
+from cdswidgets.fitting.labels import adjusted_rand
 from cdswidgets.methods.hierarchy import METHODS
-from cdswidgets.methods.labels import adjusted_rand
 from cdswidgets.methods.mds import KINDS
 
 PARTITIONS = {

@@ -10,7 +10,7 @@ from scipy.stats import rankdata
 from support import reference, shared_table
 
 import cdswidgets as cw
-from cdswidgets.methods.labels import adjusted_rand
+from cdswidgets.fitting.labels import adjusted_rand
 
 SETS = ["eurodist", "ekman", "morse", "dune_bray", "iris_fisher", "protein_globins"]
 # R's figures are printed to 15 digits.

@@ -7,9 +7,10 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import cdswidgets as cw
+from cdswidgets.fitting.labels import adjusted_rand
+from cdswidgets.fitting.steps import run
 from cdswidgets.methods.clodd import OPTIMIZERS, image_sums, kernels
-from cdswidgets.methods.labels import adjusted_rand
-from cdswidgets.methods.steps import run
+from cdswidgets.methods.vat.image import Image
 
 EXAMPLE_1 = squareform([0.12, 0.59, 0.73, 0.78, 0.55, 0.71, 0.74, 0.19, 0.19, 0.16])
 
@@ -141,7 +142,7 @@ def test_labels_follow_the_order_and_runs_repeat(optimizer):
 def test_alpha_and_gamma_never_touch_the_matrix_again(monkeypatch):
     image = cw.vat(cw.datasets.iris())
     cw.clodd(image)
-    monkeypatch.delattr(cw.VATResult, "_cells")
+    monkeypatch.delattr(Image, "cells")
     assert cw.clodd(image, alpha=0.9, gamma=0.2).vat is image
 
 

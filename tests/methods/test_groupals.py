@@ -10,9 +10,9 @@ from sklearn.decomposition import PCA
 from support import reference, shared_table
 
 import cdswidgets as cw
+from cdswidgets.fitting.labels import adjusted_rand
+from cdswidgets.fitting.steps import Stop
 from cdswidgets.methods.groupals import LEVELS, default_levels, groupals_steps, kernels
-from cdswidgets.methods.labels import adjusted_rand
-from cdswidgets.methods.steps import Stop
 
 SENIORS = cw.datasets.seniors()
 PAPER = SENIORS["college_plans"].cat.codes + SENIORS["encouragement"].cat.codes
@@ -318,3 +318,19 @@ def test_a_saved_result_holds_enough_to_repeat_the_call(options, tmp_path):
         for name, values in result.quantifications.items():
             pd.testing.assert_frame_equal(other.quantifications[name], values)
         assert other.predict(table).points == pytest.approx(result.object_points)
+
+
+@pytest.mark.parametrize("identifiers", [range(100, 198), [f"s{i}" for i in range(98)]])
+@pytest.mark.parametrize("source", ["table", "file", "explorer"])
+def test_the_advice_on_an_identifier_works_when_followed(identifiers, source, tmp_path, opened):
+    table = cw.datasets.seniors().assign(id=identifiers)
+    table.to_csv(tmp_path / "seniors.csv", index=False)
+
+    def fit(**options):
+        if source == "explorer":
+            return opened(cw.GroupalsExplorer(table, 3, **options)).wait()
+        return cw.groupals(table if source == "table" else tmp_path / "seniors.csv", 3, **options)
+
+    (note,) = (note for note in fit().notes if "'id'" in note)
+    advice = note.partition("pass ")[2].removesuffix(".")
+    assert "id" in eval(f"fit({advice})", {"fit": fit}).levels

@@ -10,9 +10,9 @@ from scipy.cluster import hierarchy as scipy_hierarchy
 from scipy.spatial.distance import pdist, squareform
 
 import cdswidgets as cw
+from cdswidgets.fitting.labels import adjusted_rand
+from cdswidgets.fitting.steps import Stop
 from cdswidgets.methods.hierarchy import METHODS, hierarchy_steps
-from cdswidgets.methods.labels import adjusted_rand
-from cdswidgets.methods.steps import Stop
 
 
 def mixed_table(n=40, seed=0):

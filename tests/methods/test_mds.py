@@ -8,10 +8,10 @@ from scipy.spatial.distance import cdist, pdist, squareform
 from sklearn.isotonic import IsotonicRegression
 
 import cdswidgets as cw
+from cdswidgets.fitting.steps import Stop
 from cdswidgets.methods.mds import KINDS, mds_steps, observed_pairs, shepard_table
 from cdswidgets.methods.mds.fit import _criterion
 from cdswidgets.methods.mds.meanfield import best_places
-from cdswidgets.methods.steps import Stop
 
 ITERATIVE = [kind for kind in KINDS if kind != "classical"]
 RULES = [(kind, "primary") for kind in ITERATIVE] + [("ordinal", "secondary")]

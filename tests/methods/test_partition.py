@@ -8,10 +8,10 @@ from scipy.spatial.distance import cdist, pdist, squareform
 from sklearn.cluster import KMeans
 
 import cdswidgets as cw
-from cdswidgets.methods.labels import adjusted_rand
+from cdswidgets.fitting.labels import adjusted_rand
+from cdswidgets.fitting.steps import Stop
 from cdswidgets.methods.partition import kernels, kmeans_steps, pam_steps
 from cdswidgets.methods.partition.choices import assign
-from cdswidgets.methods.steps import Stop
 
 METHODS = [cw.kmeans, cw.kmedians, cw.pam, cw.clara]
 

@@ -9,15 +9,19 @@ import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...checks import InputError
+from ...wording import listed, shown
 from .. import limits
-from ..checks import InputError
-from ..wording import listed, shown
 from .decoding import tidy
 from .sheet import Sheet
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
+    from openpyxl.worksheet.worksheet import Worksheet
 
 NPY, ZIP, GZIP = b"\x93NUMPY", b"PK\x03\x04", b"\x1f\x8b"
 
@@ -87,13 +91,13 @@ def _damage_reported(what: str, advice: str) -> Iterator[None]:
         raise InputError(f"The {what} cannot be read ({error}). {advice}") from error
 
 
-def _open(content: bytes, results: bool) -> Any:
+def _open(content: bytes, results: bool) -> "Workbook":
     import openpyxl
 
     return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=results)
 
 
-def _choose_page(book: Any, name: str | int | None, notes: list[str]) -> Any:
+def _choose_page(book: "Workbook", name: str | int | None, notes: list[str]) -> "Worksheet":
     pages = book.worksheets
     for position, page in enumerate(pages):
         # Some programs declare the size wrongly, and openpyxl would cut the table to it.
@@ -109,22 +113,24 @@ def _choose_page(book: Any, name: str | int | None, notes: list[str]) -> Any:
     return chosen
 
 
-def _shows_anything(page: Any) -> bool:
+def _shows_anything(page: "Worksheet") -> bool:
     return any(value is not None for row in page.iter_rows(values_only=True) for value in row)
 
 
-def _holds_a_table(page: Any) -> bool:
+def _holds_a_table(page: "Worksheet") -> bool:
     """As opposed to a cover or a page of remarks."""
     rows = page.iter_rows(max_row=100, values_only=True)
     return sum(sum(value is not None for value in row) > 1 for row in rows) > 2
 
 
-def _values(page: Any) -> list[tuple[Any, ...]]:
+def _values(page: "Worksheet") -> list[tuple[object, ...]]:
     page.reset_dimensions()
     return list(page.iter_rows(values_only=True))
 
 
-def _computed(formulas: list[tuple[Any, ...]], results: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+def _computed(
+    formulas: list[tuple[object, ...]], results: list[tuple[object, ...]]
+) -> list[tuple[object, ...]]:
     """The stored results. A program that writes formulas without computing them stores none at all."""
     places = [(i, j) for i, row in enumerate(formulas) for j, x in enumerate(row) if str(x).startswith("=")]
     if all(results[i][j] is None for i, j in places):

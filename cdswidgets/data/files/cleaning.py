@@ -3,14 +3,15 @@
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..checks import InputError
-from ..roles import sounds_like_names
-from ..wording import listed, shown
+from ...checks import InputError
+from ...wording import listed, shown
+from ..features.roles import sounds_like_names
 from .numerals import CODE, MISSING, is_gap, parse
 from .sheet import Sheet
 
@@ -20,7 +21,7 @@ _WITH_UNIT = re.compile(
 )
 
 
-def clean_column(cells: list[str], label: Any, sheet: Sheet, verbatim: bool, notes: list[str]) -> Any:
+def clean_column(cells: list[str], label: Hashable, sheet: Sheet, verbatim: bool, notes: list[str]) -> Any:
     """The values of a column. Each distinct text is looked at once."""
     codes, found = pd.factorize(np.array(cells, dtype=object))
     texts, counts = list(found), np.bincount(codes)
@@ -46,14 +47,14 @@ def clean_column(cells: list[str], label: Any, sheet: Sheet, verbatim: bool, not
     return values[codes]
 
 
-def _are_identifiers(texts: list[str], n: int, label: Any) -> bool:
+def _are_identifiers(texts: list[str], n: int, label: Hashable) -> bool:
     """Whether the cells are to stay exactly as they are written."""
     if sounds_like_names(label):
         return len(texts) > n / 2
     return len(texts) == n and any(map(CODE.fullmatch, texts))
 
 
-def _refuse(text: str, label: Any, line: int, why: str) -> None:
+def _refuse(text: str, label: Hashable, line: int, why: str) -> None:
     raise InputError(
         f"The cell in line {line}, column {shown(label)} holds {shown(text)}, {why}. Correct it, empty it if "
         f"it is missing, or delete a row of units. If the column holds categories, pass "
@@ -62,7 +63,7 @@ def _refuse(text: str, label: Any, line: int, why: str) -> None:
 
 
 def _amounts(
-    texts: list[str], label: Any, sheet: Sheet, cells: list[str], notes: list[str]
+    texts: list[str], label: Hashable, sheet: Sheet, cells: list[str], notes: list[str]
 ) -> np.ndarray | None:
     """The numbers of a column in which each carries a unit, or None for any other column."""
     units, bare = {}, []
@@ -87,7 +88,7 @@ def _amounts(
     return numbers
 
 
-def _one_spelling(texts: list[str], counts: np.ndarray, label: Any, notes: list[str]) -> list[str]:
+def _one_spelling(texts: list[str], counts: np.ndarray, label: Hashable, notes: list[str]) -> list[str]:
     """Merge "male", "Male" and "male." into the commonest. Codes such as "Aa" and "aa" stay apart."""
     if len(texts) > 0.9 * counts.sum():
         return texts

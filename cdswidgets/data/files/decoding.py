@@ -4,8 +4,8 @@ import codecs
 import re
 import unicodedata
 
-from ..checks import InputError
-from ..wording import shown
+from ...checks import InputError
+from ...wording import shown
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {

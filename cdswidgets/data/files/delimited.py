@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
 
-from ..checks import InputError
-from ..wording import counted, shown
+from ...checks import InputError
+from ...wording import counted, shown
 from .numerals import is_number, is_word
 from .sheet import Sheet
 

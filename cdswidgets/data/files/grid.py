@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks import InputError
-from ..wording import cell, counted, shown
+from ...checks import InputError
+from ...wording import cell, counted, shown
 from .numerals import parse
 from .sheet import JOINT, Sheet
 

@@ -2,9 +2,9 @@
 
 from itertools import pairwise
 
-from ..checks import InputError
+from ...checks import InputError
+from ..features.roles import sounds_like_names
 from ..names import is_counting
-from ..roles import sounds_like_names
 from .numerals import is_gap, is_number, is_word
 from .sheet import Sheet
 

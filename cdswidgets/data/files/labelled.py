@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..checks import InputError
+from ...checks import InputError
+from ...wording import listed
 from ..names import distinct, is_counting, loosely
-from ..wording import listed
 from .grid import Grid, has_empty_diagonal, pushed_right, triangle_side, widened
 from .numerals import is_gap, is_number
 

@@ -1,15 +1,15 @@
 """What a sheet holds: a list of pairs, a matrix, a condensed vector or a table of features."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..checks import InputError, choice, whole
-from ..pair_lists import is_pair_list, pairs_as_matrix
-from ..roles import is_label
+from ...checks import InputError, choice, whole
+from ..features.roles import is_label
+from ..matrices.pair_lists import is_pair_list, pairs_as_matrix
 from .labelled import Extras
 from .matrix import Hints, find_matrix
 from .numerals import MISSING
@@ -100,7 +100,7 @@ def _without_filler(matrix: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return matrix
 
 
-def _verbatim(options: dict[str, Any], labels: list[Any]) -> list[Any]:
+def _verbatim(options: dict[str, Any], labels: list[Hashable]) -> list[Hashable]:
     """The columns that the caller has said are not numbers."""
     types = options.get("types")
     types = dict.fromkeys(labels, types) if isinstance(types, str) and types == "nominal" else types

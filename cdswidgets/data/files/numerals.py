@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..checks import InputError
-from ..wording import shown
+from ...checks import InputError
+from ...wording import shown
 
 # Missing in any column, and missing only among numbers, since "?" or "-" may well be a category.
 MISSING = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "NULL", "null"})

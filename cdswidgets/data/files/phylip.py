@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from ..checks import InputError
+from ...checks import InputError
+from ...wording import counted, shown
 from ..limits import check_matrix_size
-from ..wording import counted, shown
 from .numerals import is_number, is_word, parse
 
 Lines = list[tuple[int, str]]

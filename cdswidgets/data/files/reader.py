@@ -1,7 +1,7 @@
-"""From a file to a Dissimilarity."""
+"""From a file to the content of a Dissimilarity."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import InputError, choice
-from ..dissimilarity import Dissimilarity
+from ...checks import InputError, choice
+from ...wording import listed, shown
+from .. import building
+from ..containers import as_frame
+from ..content import Content
 from ..in_memory import from_container
 from ..limits import check_file_size
-from ..pair_lists import pairs_as_matrix
-from ..tables import as_frame
-from ..wording import listed, shown
+from ..matrices.pair_lists import pairs_as_matrix
 from . import binary
 from .decoding import decode
 from .delimited import split_lines, text_lines
@@ -36,38 +37,18 @@ _KINDS = {
 }
 
 
-def read(
-    path: str | os.PathLike[str],
-    kind: str = "auto",
-    *,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    header: bool | None = None,
-    diagonal: bool | None = None,
-    skip_rows: int = 0,
-    sheet: str | int | None = None,
-    **options: Any,
-) -> Dissimilarity:
-    """Read a matrix, a list of pairs or a table of features from a text, .xlsx or .npy file.
-
-    `kind` is "auto", "dissimilarity", "pairs", "features", "similarity" or "counts". The named options are
-    found out unless given: `decimal` is "." or ",", `header` says whether the first row names the columns,
-    `diagonal` whether a triangle without names includes it, and `sheet` is a name or a position from 0.
-    Other options go to the constructor for the kind, such as `groups`, `metric`, `types`, `rule` or
-    `symmetrize`. The result's `notes` say what was assumed or set aside.
-    """
-    form = Format(encoding, delimiter, decimal, header, diagonal, skip_rows, sheet)
+def read_file(
+    path: str | os.PathLike[str], kind: str, options: dict[str, Any], form: Format | None = None
+) -> Content:
+    """`options` are the user's arguments to the constructor for this `kind`."""
     file = _located(path)
     with _blamed_on(file.name):
-        return _read(_content(file), file.name, kind, form, options)
+        return _read(_content(file), file.name, kind, form or Format(), options)
 
 
-def read_bytes(
-    content: bytes | memoryview, filename: str, kind: str = "auto", **options: Any
-) -> Dissimilarity:
-    """As `read`, for the content of an uploaded file."""
-    form = Format(**{name: options.pop(name) for name in Format.__annotations__ if name in options})
+def read_upload(
+    content: bytes | memoryview, filename: str, kind: str, options: dict[str, Any], form: Format
+) -> Content:
     with _blamed_on(filename):
         check_file_size(len(content))
         return _read(bytes(content), filename, kind, form, options)
@@ -126,9 +107,7 @@ def _content(file: Path) -> bytes | Path:
         raise InputError(f"The file cannot be opened: {error.strerror}.") from error
 
 
-def _read(
-    content: bytes | Path, filename: str, kind: str, form: Format, options: dict[str, Any]
-) -> Dissimilarity:
+def _read(content: bytes | Path, filename: str, kind: str, form: Format, options: dict[str, Any]) -> Content:
     options = {name: value for name, value in options.items() if value is not None}
     kind, notes = _kind(kind, options), list[str]()
     found = _open(content, form, notes, phylip=kind not in ("features", "pairs"))
@@ -139,14 +118,14 @@ def _read(
     if kind == "auto" and set(options) <= {"groups"}:
         data = from_container(found, options.get("groups"))
     elif kind == "features":
-        data = Dissimilarity.from_features(found, **_accepted(kind, options))
+        data = building.from_features(found, **_accepted(kind, options))
     else:
-        builders: dict[str, Any] = {
-            "similarity": Dissimilarity.from_similarity,
-            "counts": Dissimilarity.from_counts,
+        builders: dict[str, Callable[..., Content]] = {
+            "similarity": building.from_similarity,
+            "counts": building.from_counts,
         }
-        data = builders.get(kind, Dissimilarity)(found, **options)
-    return data._titled(filename, notes)
+        data = builders.get(kind, building.from_matrix)(found, **options)
+    return data.titled(filename, notes)
 
 
 def _kind(kind: str, options: dict[str, Any]) -> str:

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from ..checks import InputError
-from ..wording import counted, shown
+from ...checks import InputError
+from ...wording import counted, shown
 from .numerals import decimal_mark, is_word
 
 # Decoding removes this character. One string per row takes a fraction of the memory of one per cell.
@@ -35,8 +35,8 @@ class Sheet:
                 sheet.lengths.append(len(cells))
         if not sheet.rows:
             raise InputError("The file is empty.")
-        sheet._drop_margin()
-        sheet._drop_footnotes(notes)
+        sheet.drop_margin()
+        sheet.drop_footnotes(notes)
         sheet.width = 1 + max(row.count(JOINT) for row in sheet.rows)
         return sheet
 
@@ -76,13 +76,13 @@ class Sheet:
         if start:
             notes.append(f"Set aside {counted(start, 'line')} above the table, from {self.quoted(0)}.")
 
-    def _drop_margin(self) -> None:
+    def drop_margin(self) -> None:
         """A table need not start in a spreadsheet's first column."""
         while all(row.startswith(JOINT) for row in self.rows):
             self.rows = [row[1:] for row in self.rows]
             self.lengths = [length - 1 for length in self.lengths]
 
-    def _drop_footnotes(self, notes: list[str]) -> None:
+    def drop_footnotes(self, notes: list[str]) -> None:
         """Lines of prose below the table, after an empty line."""
         i = len(self) - 1
         while i > 1 and JOINT not in self.rows[i] and " " in self.rows[i] and is_word(self.rows[i]):

@@ -2,17 +2,17 @@
 
 import re
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..checks import InputError
+from ...checks import InputError
+from ...wording import counted, shown
 from ..limits import row_blocks
 from ..names import distinct, is_counting
-from ..wording import counted, shown
 from .cleaning import clean_column
 from .header import find_start, has_header
 from .numerals import CODE, plain_numbers
@@ -54,10 +54,10 @@ def find_body(sheet: Sheet, header: bool | None, notes: list[str]) -> Body:
     return Body(body, labels, named)
 
 
-def as_table(body: Body, verbatim: Collection[Any], notes: list[str]) -> pd.DataFrame:
+def as_table(body: Body, verbatim: Collection[Hashable], notes: list[str]) -> pd.DataFrame:
     """The table with a dtype for each column. The text of those in `verbatim` is not interpreted."""
     sheet, labels = body.sheet, body.labels
-    columns: dict[Any, Any] = {}
+    columns: dict[Hashable, Any] = {}
     index = _row_names(sheet) if body.named else None
     titles = distinct(tuple(f"column {j + 1}" if x == "" else x for j, x in enumerate(labels)), "columns")
     for j, values in enumerate(_columns(sheet, len(labels), {0} if body.named else set())):

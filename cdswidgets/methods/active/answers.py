@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...data import InputError
+from ...checks import InputError
 from ...data.limits import MAX_VALUE
-from ...data.wording import counted, shown
+from ...wording import counted, shown
 from .selection import Pair
 
 

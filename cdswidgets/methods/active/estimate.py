@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ...data import Dissimilarity
-from ..anneal import AnnealResult, anneal_steps
+from ...fitting.labels import one_hot
+from ...fitting.steps import Steps, random_stream, silently
+from ..anneal import AnnealFrame, AnnealResult, anneal_steps
 from ..anneal.fields import CompleteField
 from ..anneal.fit import powered
 from ..anneal.polish import improvements
 from ..anneal.unknown import model_one
-from ..labels import one_hot
-from ..steps import Steps, random_stream, silently
 
 _COOLING = 0.8
 # The paper's rule is scored once the mean largest membership passes this. Hard ones never look outside.
@@ -30,7 +30,7 @@ def estimate(known: Dissimilarity, **arguments: Any) -> Steps[tuple[AnnealResult
     """
     soft: list[np.ndarray] = []
 
-    def watch(frame: Any) -> None:
+    def watch(frame: AnnealFrame) -> None:
         if not soft and frame.memberships.max(axis=1).mean() > _SOFT:
             soft.append(frame.memberships)
 

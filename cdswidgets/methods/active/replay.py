@@ -7,13 +7,14 @@ from typing import Any, cast
 
 import numpy as np
 
-from ...data import Dissimilarity, InputError, as_dissimilarity
-from ...data.checks import choice, whole
+from ...checks import InputError, choice, whole
+from ...data import Dissimilarity, as_dissimilarity
+from ...fitting.steps import Frame, Steps, Stop, run, silently
 from ..anneal import AnnealResult, anneal_steps
 from ..anneal.fit import powered
 from ..anneal.kernels import cost_complete
-from ..steps import Frame, Steps, Stop, run, silently
-from .session import OPENING_ANSWERS, ActiveClustering
+from .inquiry import OPENING_ANSWERS
+from .session import ActiveClustering, inquiry_of
 
 # Each round adds this share of the answers so far.
 _GROWTH = 0.1
@@ -85,7 +86,7 @@ def replay_steps(
                 active_cost=cost(result),
                 random_cost=cost(rival),
                 full_cost=full.cost,
-                pairs=np.array(list(active._answers)),
+                pairs=np.array(list(inquiry_of(active).answers)),
             )
     except Stop:
         pass
@@ -102,13 +103,13 @@ def _rounds(n: int, max_queries: int) -> Iterator[int]:
 
 def _advance(session: ActiveClustering, data: Dissimilarity, queries: int) -> Steps[AnnealResult | None]:
     """Answer a session's questions until it has `queries` answers."""
-    pairs = []
-    for pair in itertools.islice(session._questions(), max(0, queries - len(session._answers))):
+    inquiry, pairs = inquiry_of(session), []
+    for pair in itertools.islice(inquiry.questions(), max(0, queries - len(inquiry.answers))):
         pairs.append(pair)
         if len(pairs) % _PAIRS_PER_PAUSE == 0:
             yield None
     session.tell(pairs, [data.matrix[pair] for pair in pairs])
-    return (yield from session._result_steps())
+    return (yield from inquiry.result_steps())
 
 
 def _lead(session: ActiveClustering, data: Dissimilarity, queries: int) -> Steps[AnnealResult]:

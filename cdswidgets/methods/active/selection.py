@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...fitting.labels import one_hot
 from ..anneal.fields import RestrictedField
 from ..anneal.kernels import PRIOR_PAIRS
 from ..anneal.unknown import block_means
-from ..labels import one_hot
 
 Pair = tuple[int, int]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..geometry import classical_scaling, principal_rotation
+from ...fitting.geometry import classical_scaling, principal_rotation
 from .fields import Field
 
 # The pull towards an object's last point, relative to the variance of the map.

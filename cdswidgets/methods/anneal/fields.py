@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..geometry import classical_scaling
-from ..labels import harden, one_hot
+from ...fitting.geometry import classical_scaling
+from ...fitting.labels import harden, one_hot
 from . import kernels
 from .unknown import model_one
 

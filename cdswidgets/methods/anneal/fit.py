@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...data import Dissimilarity, InputError, as_dissimilarity
-from ...data.checks import choice, cluster_count, real, whole
-from ...data.wording import counted
-from ..labels import harden, one_hot
-from ..steps import Callback, Steps, Stop, random_stream, run
+from ...checks import InputError, choice, cluster_count, real, whole
+from ...data import Dissimilarity, as_dissimilarity
+from ...fitting.labels import harden, one_hot
+from ...fitting.steps import Callback, Steps, Stop, random_stream, run
+from ...wording import counted
 from .cooling import cool, free_energy, twins
 from .embedding import Embedding, centroids
 from .fields import CompleteField, EstimatedField, Field, RestrictedField

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import kernel
+from ...fitting.compiled import kernel
 
 # A mean over known pairs starts from this many pairs at a guessed value, so that it exists without any.
 PRIOR_PAIRS = 0.3

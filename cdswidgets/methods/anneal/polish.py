@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..labels import one_hot
+from ...fitting.labels import one_hot
 from .fields import Field
 
 _MAX_PATIENCE = 60

@@ -1,13 +1,15 @@
 """What annealing shows while it cools, and what it returns."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...data.wording import counted
-from ..result import Result, point_columns
-from ..steps import Frame
+from ...fitting.guides import guide_of
+from ...fitting.result import Columns, Result, point_columns
+from ...fitting.steps import Frame
+from ...pictures.map import MapPicture, map_picture
+from ...wording import counted
+from ..mds import on_backdrop
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -19,6 +21,8 @@ class AnnealFrame(Frame):
     memberships, so that it ends at the cost.
     """
 
+    labels: np.ndarray = field(repr=False)
+    memberships: np.ndarray = field(repr=False)
     temperature: float
     cost: float
     n_distinct: int
@@ -38,9 +42,16 @@ class AnnealResult(Result):
     object_points: np.ndarray | None
     cluster_points: np.ndarray | None
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Columns:
         points = {} if self.object_points is None else point_columns(self.object_points)
         return {"cluster": self.labels} | points
+
+    def _picture(self) -> MapPicture:
+        if self.object_points is None:
+            return on_backdrop(self.data, self.labels)
+        return map_picture(
+            self.object_points, guide_of(self.data), self.names, self.labels, self.cluster_points
+        )
 
     def _summary(self) -> str:
         return f"{counted(self.memberships.shape[1], 'cluster')}, cost {self.cost:.6g}"

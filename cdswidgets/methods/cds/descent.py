@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..steps import Steps
+from ...fitting.steps import Steps
 from . import kernels
 from .frames import SCALED, Recorder, changed
 from .kernels import Hard

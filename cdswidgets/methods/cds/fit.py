@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...data import Dissimilarity, InputError, as_dissimilarity
-from ...data.checks import choice, cluster_count, real, whole
-from ..geometry import principal_rotation, with_dims
-from ..labels import harden, one_hot
-from ..steps import Callback, Steps, Stop, random_stream, run
+from ...checks import InputError, choice, cluster_count, real, whole
+from ...data import Dissimilarity, as_dissimilarity, content_of
+from ...fitting.geometry import principal_rotation, with_dims
+from ...fitting.labels import harden, one_hot
+from ...fitting.steps import Callback, Steps, Stop, random_stream, run
 from . import dispersion, large, starts
 from .descent import alternate, descend, search
 from .frames import CDSFrame, Recorder
@@ -129,7 +129,7 @@ def cds_steps(
     if init is not None and strategy in ("mds_kmeans", "multistart"):
         raise InputError(f"strategy={strategy!r} makes its own start. Leave out init, or use 'auto'.")
     start = None if init is None else starts.parse_init(init, len(data))
-    if data._dense:
+    if content_of(data).dense:
         result = yield from _fit(data, plan, start, {} if checkpoints is None else checkpoints)
     else:
         result = yield from _fit_large(data, plan, start)

@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from ..labels import harden, one_hot
+from ...fitting.labels import harden, one_hot
 from .kernels import Hard
 from .placement import implicit_points, pushes
 from .problem import Problem
@@ -87,6 +87,7 @@ class Recorder:
         self.sample: Sample | None = None
         self.last: CDSFrame | None = None
         self.best: CDSFrame | None = None  # the latest frame, unless a comparable hard one was lower
+        self._best_sample: Sample | None = None
         self._numbers = count()
 
     @property
@@ -118,8 +119,8 @@ class Recorder:
             number, stage, q, loss, caption, points.copy(), allocation, self.problem, self.sample, kept
         )
         best = self.best
-        if best is None or max(q, best.q) > 1 or best._sample is not self.sample or loss <= best.loss:
-            self.best = self.last
+        if best is None or max(q, best.q) > 1 or self._best_sample is not self.sample or loss <= best.loss:
+            self.best, self._best_sample = self.last, self.sample
         return self.last
 
 

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..steps import Steps
+from ...fitting.steps import Steps
 from . import kernels
 from .frames import SCALED, Recorder, changed
 from .problem import Problem

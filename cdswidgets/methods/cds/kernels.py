@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import kernel
+from ...fitting.compiled import kernel
 
 _CHUNK = 256  # objects whose γ² are screened together; they stay in the processor's cache
 _OVER_RELAXATION = 1.5  # any factor below 2 keeps the majorisation step downhill

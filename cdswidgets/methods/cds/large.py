@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...data import Dissimilarity
-from ..labels import one_hot
-from ..steps import Steps, in_parallel
+from ...data import Dissimilarity, content_of
+from ...fitting.labels import one_hot
+from ...fitting.steps import Steps, in_parallel
 from . import dispersion
+from .anchors import Anchors
 from .placement import Outsiders, place
 from .problem import cluster_sums
-from .result import CDSResult
+from .result import CDSResult, anchors_of
 
 FITTED_ROWS = 2000
 _BLOCK = 512  # rows whose dissimilarities to the sample exist at one time, per thread
@@ -23,11 +24,12 @@ def allocate_all(data: Dissimilarity, fitted: np.ndarray, fit: CDSResult) -> Ste
     from tqdm import tqdm
 
     n, parts = len(data), []
+    anchors = replace(anchors_of(fit), content=content_of(data), rows=fitted)
     with tqdm(total=n, desc="Allocating", unit=" rows", unit_scale=True, delay=0.5) as progress:
         for first in range(0, n, _ROUND):
             last = min(n, first + _ROUND)
             tasks = [np.arange(start, min(last, start + _TASK)) for start in range(first, last, _TASK)]
-            done = in_parallel(_allocate, [(data, fitted, fit, rows) for rows in tasks])
+            done = in_parallel(_allocate, [(anchors, fitted, rows) for rows in tasks])
             parts += [block for task in done for block in task]
             progress.update(last - first)
             yield None
@@ -35,9 +37,9 @@ def allocate_all(data: Dissimilarity, fitted: np.ndarray, fit: CDSResult) -> Ste
     all_labels, all_points = np.concatenate(labels), np.concatenate(points)
     all_labels[fitted], all_points[fitted] = fit.labels, fit.object_points
     memberships = None
-    if fit._fuzzy is not None:
+    if anchors.fuzzy is not None:
         memberships = np.concatenate(fuzzy)
-        memberships[fitted] = fit._fuzzy
+        memberships[fitted] = anchors.fuzzy
 
     # The pairs of any row with a sampled one stand for all pairs.
     blocks = np.sum(sums, axis=0) * (n - 1) / len(fitted)
@@ -66,20 +68,20 @@ def allocate_all(data: Dissimilarity, fitted: np.ndarray, fit: CDSResult) -> Ste
 
 
 def _allocate(
-    data: Dissimilarity, fitted: np.ndarray, fit: CDSResult, rows: np.ndarray
+    anchors: Anchors, fitted: np.ndarray, rows: np.ndarray
 ) -> list[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray | None]]:
     """For each block of rows: labels, points, the K × K sums of w, w δ and w δ², and any memberships."""
-    X, done = fit.cluster_points, []
+    X, done = anchors.cluster_points, []
     for start in range(0, len(rows), _BLOCK):
-        block = Outsiders(data._block(fitted, rows[start : start + _BLOCK]))
-        A, B = block.sums(fit.labels, len(X))
+        block = Outsiders(anchors.content.block(fitted, rows[start : start + _BLOCK]))
+        A, B = block.sums(anchors.labels, len(X))
         memberships = None
-        if fit._fuzzy is None:
+        if anchors.fuzzy is None:
             labels, points = place(A, B, X)
         else:
-            memberships, points = block.place_fuzzy(fit._fuzzy, X, fit._q)
+            memberships, points = block.place_fuzzy(anchors.fuzzy, X, anchors.q)
             labels = memberships.argmax(axis=1)
-        squares = cluster_sums(block.squares, fit.labels, len(X))
+        squares = cluster_sums(block.squares, anchors.labels, len(X))
         sums = np.stack([np.broadcast_to(A, B.shape), B, squares]) @ one_hot(labels, len(X))
         done.append((labels, points, sums, memberships))
     return done

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..labels import one_hot
+from ...fitting.labels import one_hot
 from . import kernels
 from .problem import Problem, cluster_sums
 

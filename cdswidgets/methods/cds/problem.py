@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...data import Dissimilarity
-from ..labels import one_hot
+from ...fitting.labels import one_hot
 from . import kernels
 from .kernels import Hard
 

@@ -1,20 +1,18 @@
 """The result of CDS."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import cdist
 
-from ...data import Dissimilarity
-from ...data.limits import row_blocks
-from ...data.newcomers import as_rows
-from ..labels import one_hot
-from ..result import Placement, Result, point_columns
+from ...data import Dissimilarity, content_of
+from ...fitting.guides import guide_of
+from ...fitting.labels import one_hot
+from ...fitting.result import Columns, Placement, Result, point_columns
+from ...pictures.map import MapPicture, map_picture
 from . import dispersion
-from .placement import Outsiders
+from .anchors import Anchors
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -60,49 +58,15 @@ class CDSResult(Result):
         `new` has a row of dissimilarities to the fitted objects for each new one (NaN is missing), or, if
         the data came from features, the new rows of features.
         """
-        labels, points = zip(*map(self._place, self._newcomers(new)), strict=True)
+        anchors = anchors_of(self)
+        labels, points = zip(*map(anchors.place, anchors.newcomers(new)), strict=True)
         return Placement(np.concatenate(labels), np.concatenate(points))
 
-    def _accounted_for(self, new: Any) -> float:
-        """The share of Σ δ² between new and fitted objects that their cluster points account for."""
-        d, residual, total = cdist(self.cluster_points, self.cluster_points), 0.0, 0.0
-        for block in self._newcomers(new):
-            squares = (block.delta - d[np.ix_(self.labels[self._anchors], self._place(block)[0])]) ** 2
-            residual += float(squares.sum() if block.w is None else (block.w * squares).sum())
-            total += float(block.squares.sum())
-        return 1 - residual / total if total else 1.0
+    def _picture(self) -> MapPicture:
+        guide = guide_of(self.data)
+        return map_picture(self.object_points, guide, self.names, self.labels, self.cluster_points)
 
-    @property
-    def _anchors(self) -> np.ndarray | slice:
-        """The objects against which new ones are placed."""
-        return slice(None) if self._fitted is None else self._fitted
-
-    def _newcomers(self, new: Any) -> Iterator[Outsiders]:
-        """The new objects in blocks, so that a long table of features never becomes a matrix."""
-        table = as_rows(new)
-        for rows in row_blocks(max(1, len(table)), len(self.labels[self._anchors])):
-            yield Outsiders(self.data._to_new(table.iloc[rows], self._fitted).T)
-
-    def _place(self, new: Outsiders) -> tuple[np.ndarray, np.ndarray]:
-        if self._fuzzy is None:
-            return new.place(self.labels[self._anchors], self.cluster_points)
-        memberships, points = new.place_fuzzy(self._fuzzy[self._anchors], self.cluster_points, self._q)
-        return memberships.argmax(axis=1), points
-
-    def _of_sample(self) -> "CDSResult":
-        """The part of this result that was fitted, without the rows that were only allocated."""
-        if (rows := self._fitted) is None:
-            return self
-        return replace(
-            self,
-            data=self.data.subset(rows),
-            labels=self.labels[rows],
-            object_points=self.object_points[rows],
-            _fuzzy=None if self._fuzzy is None else self._fuzzy[rows],
-            _fitted=None,
-        )
-
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Columns:
         grades = {} if self._fuzzy is None else {f"membership{k}": f for k, f in enumerate(self._fuzzy.T)}
         return {"cluster": self.labels, **point_columns(self.object_points), **grades}
 
@@ -110,3 +74,26 @@ class CDSResult(Result):
         n_clusters, n_dims = self.cluster_points.shape
         fit = f"stress {self.stress:.6g}, {self.relative_stress:.2%} unexplained"
         return f"K = {n_clusters}, p = {n_dims}, {fit}"
+
+
+def anchors_of(result: CDSResult) -> Anchors:
+    """The objects against which new ones are placed."""
+    rows = slice(None) if result._fitted is None else result._fitted
+    fuzzy = None if result._fuzzy is None else result._fuzzy[rows]
+    return Anchors(
+        content_of(result.data), result._fitted, result.labels[rows], result.cluster_points, fuzzy, result._q
+    )
+
+
+def fitted_part(result: CDSResult) -> CDSResult:
+    """The result without the rows that were only allocated."""
+    if (rows := result._fitted) is None:
+        return result
+    return replace(
+        result,
+        data=result.data.subset(rows),
+        labels=result.labels[rows],
+        object_points=result.object_points[rows],
+        _fuzzy=anchors_of(result).fuzzy,
+        _fitted=None,
+    )

@@ -5,8 +5,8 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from ..labels import harden, one_hot
-from ..steps import random_stream
+from ...fitting.labels import harden, one_hot
+from ...fitting.steps import random_stream
 from .placement import Outsiders, place
 from .problem import Problem, cluster_sums
 

@@ -3,11 +3,15 @@
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
-from ...data import Dissimilarity, InputError
-from ..geometry import classical_scaling, principal_rotation, with_dims
-from ..labels import one_hot
-from ..steps import Steps, in_parallel, random_stream, silently
+from ...checks import InputError
+from ...data import Dissimilarity
+from ...fitting.geometry import classical_scaling, principal_rotation, with_dims
+from ...fitting.labels import one_hot
+from ...fitting.steps import Steps, in_parallel, random_stream, silently
+from ..mds import mds_steps
+from ..partition import kmeans_steps
 from . import kernels
 from .descent import alternate
 from .frames import Recorder
@@ -46,11 +50,6 @@ def _random_descent(
 
 def mds_then_kmeans(data: Dissimilarity, n_clusters: int, n_dims: int, seed: int) -> Steps[Start]:
     """K-means on a metric scaling of the objects."""
-    from scipy.spatial.distance import pdist
-
-    from ..mds import mds_steps
-    from ..partition import kmeans_steps
-
     points = (yield from silently(mds_steps(data, min(n_dims, len(data) - 1), seed=seed))).points
     labels = (yield from silently(kmeans_steps(Dissimilarity(pdist(points)), n_clusters, seed=seed))).labels
     indicator = one_hot(labels, n_clusters)

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...checks import choice, real, whole
 from ...data import Dissimilarity
-from ...data.checks import choice, real, whole
-from ..result import Result
-from ..steps import Callback, Frame, Steps, Stop, random_stream, run
-from ..vat import VATResult, vat_steps
+from ...fitting.guides import guide_of
+from ...fitting.result import Columns, Result
+from ...fitting.steps import Callback, Frame, Steps, Stop, random_stream, run
+from ...pictures.matrix import PRINTED_PIXELS, MatrixPicture
+from ..vat import VATResult, image_of, vat_steps
 from . import kernels
 from .kernels import Sums
 from .sums import ALL_CUTS, image_sums
@@ -40,8 +42,12 @@ class CLODDResult(Result):
         """The VAT order."""
         return self.vat.order
 
-    def _columns(self) -> dict[str, Any]:
-        return {"cluster": self.labels, **self.vat._columns()}
+    def _columns(self) -> Columns:
+        return {"cluster": self.labels, **image_of(self.vat).columns()}
+
+    def _picture(self) -> MatrixPicture:
+        cells = image_of(self.vat).thumbnail(PRINTED_PIXELS)
+        return MatrixPicture(cells, self.order, self.sizes, guide_of(self.data).colors(self.labels))
 
     def _summary(self) -> str:
         return f"{len(self.sizes)} blocks of {':'.join(map(str, self.sizes))}, E = {self.score:.3f}"
@@ -102,7 +108,7 @@ def clodd_steps(
     sums = yield from image_sums(image)
     counts = range(2, max(2, min(max_clusters, len(image.order) - 1)) + 1)
     optimize = _swarms if optimizer == "pso" else _searches
-    positions, best = image._positions(), {}
+    positions, best = image_of(image).positions(), {}
 
     def labels_of(m: np.ndarray) -> np.ndarray:
         return np.repeat(np.arange(len(m) - 1), np.diff(sums.cuts[m]).astype(np.int64))[positions]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ..compiled import kernel
+from ...fitting.compiled import kernel
 
 
 class Sums(NamedTuple):

@@ -4,8 +4,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..steps import Steps
-from ..vat import VATResult
+from ...fitting.steps import Steps
+from ..vat import VATResult, image_of
 from . import kernels
 from .kernels import Sums
 
@@ -19,11 +19,11 @@ def image_sums(image: VATResult) -> Steps[Sums]:
     """The sums of the image divided by its maximum. They are kept as long as the image is."""
     if image in _KEPT:
         return _KEPT[image]
-    n, cuts = len(image.order), _allowed_cuts(image._links)
+    n, cuts = len(image.order), _allowed_cuts(image_of(image).links)
     P, edge = np.zeros((2, len(cuts), len(cuts)))
     top, step = 0.0, max(8, 1_000_000 // n)
     for first in range(0, n, step):
-        rows = image._cells(np.arange(first - 1, min(n, first + step)).clip(0), np.arange(n))
+        rows = image_of(image).cells(np.arange(first - 1, min(n, first + step)).clip(0), np.arange(n))
         top = max(top, rows.max())
         kernels.add_prefixes(rows, first, cuts, P, edge)
         yield None

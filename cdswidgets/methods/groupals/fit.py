@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...data import InputError
-from ...data.checks import whole
-from ...data.wording import counted
-from ..steps import Callback, Steps, Stop, run
+from ...checks import InputError, whole
+from ...fitting.steps import Callback, Steps, Stop, run
+from ...wording import counted
 from .layout import Layout
 from .partitions import given_labels, start_labels
 from .profiles import Profiles, profile_numbers

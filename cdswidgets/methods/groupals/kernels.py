@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import kernel
+from ...fitting.compiled import kernel
 
 
 @kernel

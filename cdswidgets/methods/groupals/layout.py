@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..result import point_columns
+from ...fitting.result import point_columns
 from . import kernels
 from .profiles import Profiles
 from .scaling import State, inverse_root

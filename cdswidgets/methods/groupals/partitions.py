@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...data import InputError
+from ...checks import InputError
 from ...data.names import names_of, one_each, order_by_name
-from ...data.wording import counted, listed
-from ..steps import random_stream
+from ...fitting.steps import random_stream
+from ...wording import counted, listed
 from .result import GroupalsResult
 from .search import nearest, spread_centres
 

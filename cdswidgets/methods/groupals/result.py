@@ -1,5 +1,6 @@
 """What GROUPALS shows while it iterates, and what it returns."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -7,14 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...data import InputError, as_table
+from ...checks import InputError
+from ...data import as_table
+from ...data.containers import without_blanks
 from ...data.names import distinct, names_of
-from ...data.tables import without_blanks
-from ...data.wording import counted, listed
-from ..result import Placement, Result, point_columns
-from ..steps import Frame
+from ...fitting.guides import guide_of
+from ...fitting.result import Columns, Placement, Result, point_columns
+from ...fitting.steps import Frame
+from ...pictures.map import Chain, MapPicture, map_picture
+from ...wording import counted, listed
 from .table import refuse_blank_rows
 from .variables import Variable, encode
+
+_NAMED_VARIABLES, _NAMED_CATEGORIES = 8, 7
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -24,8 +30,9 @@ class GroupalsFrame(Frame):
     A variable of more than 1,000 categories is shown by 1,000 of them, evenly spaced from first to last.
     """
 
+    object_points: np.ndarray = field(repr=False)
     eigenvalues: np.ndarray
-    category_points: dict[Any, np.ndarray] = field(repr=False)
+    category_points: dict[Hashable, np.ndarray] = field(repr=False)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -43,9 +50,9 @@ class GroupalsResult(Result):
     loss: float
     object_points: np.ndarray
     cluster_points: np.ndarray | None
-    levels: dict[Any, str]
-    quantifications: dict[Any, pd.DataFrame]
-    category_points: dict[Any, pd.DataFrame]
+    levels: dict[Hashable, str]
+    quantifications: dict[Hashable, pd.DataFrame]
+    category_points: dict[Hashable, pd.DataFrame]
     importance: pd.DataFrame
 
     def predict(self, new: Any) -> Placement:
@@ -85,8 +92,21 @@ class GroupalsResult(Result):
             )
         return table
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Columns:
         return ({} if self.labels is None else {"cluster": self.labels}) | point_columns(self.object_points)
+
+    def _picture(self) -> MapPicture:
+        colors = () if self.labels is None else guide_of(self.data).colors(self.labels)
+        return map_picture(
+            self.object_points,
+            None,
+            (),
+            self.labels,
+            self.cluster_points,
+            colors,
+            chains=category_chains(self),
+            stacked=True,
+        )
 
     def _summary(self) -> str:
         clusters = (
@@ -94,3 +114,15 @@ class GroupalsResult(Result):
         )
         eigenvalues = ", ".join(f"{value:.3f}" for value in self.eigenvalues)
         return f"{counted(len(self.levels), 'variable')}, {clusters}, eigenvalues {eigenvalues}"
+
+
+def category_chains(result: GroupalsResult, frame: GroupalsFrame | None = None) -> list[Chain]:
+    """The categories of the most important variables, at the end or in a frame. Of a long scale, its ends."""
+    chains = []
+    for variable in result.importance.sum(axis=1).nlargest(_NAMED_VARIABLES).index:
+        points = np.asarray((frame or result).category_points[variable])
+        categories = result.category_points[variable].index
+        kept = list(range(len(points))) if len(points) <= _NAMED_CATEGORIES else [0, -1]
+        names = [f"{variable}: {categories[i]}" for i in kept]
+        chains.append(Chain(names, points[kept], joined=result.levels[variable] != "nominal"))
+    return chains

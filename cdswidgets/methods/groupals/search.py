@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..labels import harden, one_hot
-from ..steps import in_parallel, random_stream
+from ...fitting.labels import harden, one_hot
+from ...fitting.steps import in_parallel, random_stream
 from . import kernels
 from .profiles import Profiles
 from .scaling import State, alternate, linear_scores, quantify

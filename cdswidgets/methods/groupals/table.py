@@ -1,18 +1,18 @@
 """From a user's table to variables and category numbers."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...data import InputError, as_table
-from ...data.checks import choice
-from ...data.columns import infer_types
-from ...data.roles import assign_roles, is_label
-from ...data.tables import is_real
-from ...data.wording import counted, listed, shown
+from ...checks import InputError, choice
+from ...data import as_table
+from ...data.containers import is_real
+from ...data.features.columns import infer_types
+from ...data.features.roles import assign_roles, is_label
+from ...wording import counted, listed, shown
 from .variables import LEVELS, Variable, encode
 
 _DEFAULTS = {"numeric": "numerical", "ordinal": "ordinal", "nominal": "nominal", "binary": "nominal"}
@@ -30,7 +30,7 @@ class CodedTable:
     notes: tuple[str, ...]
 
 
-def default_levels(table: Any) -> dict[Any, str]:
+def default_levels(table: Any) -> dict[Hashable, str]:
     """The level of each column that GROUPALS would use if none were given.
 
     Numbers are numerical, ordered categoricals are ordinal, and the rest is nominal.
@@ -47,11 +47,13 @@ def coded_table(data: Any, levels: Any, partition: Any = None) -> CodedTable:
         )
     column = partition if is_label(partition) else None
     given = _given_levels(levels, [label for label in table.columns if label != column])
-    roles = assign_roles(table, groups=column, features=() if isinstance(levels, str) else list(given))
+    roles = assign_roles(
+        table, _give_a_level, groups=column, features=() if isinstance(levels, str) else list(given)
+    )
     # A matrix from a file is square only once its column of names is taken out.
     _refuse_matrix(roles.table)
-    notes = [*table.attrs.get("notes", ()), *(note.replace("types=", "levels=") for note in roles.notes)]
-    variables, codes, aside = [], [], dict[str, list[Any]]()
+    notes = [*table.attrs.get("notes", ()), *roles.notes]
+    variables, codes, aside = [], [], dict[str, list[Hashable]]()
     for label, kind in infer_types(roles.table, {}).items():
         if kind == "empty" or (kind == "dates" and given.get(label) not in ("nominal", "single_nominal")):
             aside.setdefault(kind, []).append(label)
@@ -80,7 +82,12 @@ def refuse_blank_rows(blank: np.ndarray, index: pd.Index) -> None:
         raise InputError(f"These rows have no value in any variable: {listed(index[blank])}. Drop them.")
 
 
-def _given_levels(levels: Any, columns: list[Any]) -> dict[Any, str]:
+def _give_a_level(label: Hashable, numeric: bool) -> str:
+    level = "numerical" if numeric else "nominal"
+    return f"To use it, pass levels={{{shown(label)}: {level!r}}}."
+
+
+def _given_levels(levels: Any, columns: list[Hashable]) -> dict[Hashable, str]:
     if levels is None:
         return {}
     if isinstance(levels, str):

@@ -1,17 +1,17 @@
 """One column as categories, and the place of new values among them."""
 
 import warnings
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...data import InputError
-from ...data.columns import refuse_cells
+from ...checks import InputError
+from ...data.containers import parse_numbers
+from ...data.features.columns import refuse_cells
 from ...data.limits import MAX_VALUE
-from ...data.tables import parse_numbers
-from ...data.wording import listed, shown
+from ...wording import listed, shown
 
 LEVELS = ("nominal", "single_nominal", "ordinal", "numerical")
 
@@ -24,7 +24,7 @@ class Variable:
     `scale` lists the categories that stand at 0, 1, 2 and so on. It is None if the values are numbers.
     """
 
-    label: Any
+    label: Hashable
     level: str
     categories: pd.Index
     positions: np.ndarray

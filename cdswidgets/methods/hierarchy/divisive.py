@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..compiled import kernel
-from ..steps import Steps
+from ...fitting.compiled import kernel
+from ...fitting.steps import Steps
 from .splitting import Split, grow
 
 

@@ -4,14 +4,14 @@ from typing import Any
 
 from scipy.spatial.distance import squareform
 
+from ...checks import choice
 from ...data import as_dissimilarity
-from ...data.checks import choice
-from ..complete import complete_matrix, unused_weights
-from ..steps import Steps, Stop, run
+from ...fitting.complete import complete_matrix, unused_weights
+from ...fitting.steps import Steps, Stop, run
 from .divisive import diana
 from .monothetic import monothetic
 from .questions import variables_of
-from .result import HierarchyResult
+from .result import HierarchyResult, cut_into
 
 METHODS = ("single", "complete", "average", "divisive", "monothetic")
 _TITLE = "Hierarchical clustering"
@@ -25,7 +25,7 @@ def hierarchy(data: Any, method: str = "average", *, n_clusters: int | None = No
     that each cluster has a rule. With `n_clusters`, the result's `labels` and `to_frame()` have that cut.
     """
     tree = run(hierarchy_steps(data, method))
-    return tree if n_clusters is None else tree._cut_into(n_clusters)
+    return tree if n_clusters is None else cut_into(tree, n_clusters)
 
 
 def hierarchy_steps(data: Any, method: str = "average") -> Steps[HierarchyResult]:

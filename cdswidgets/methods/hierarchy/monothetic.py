@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..compiled import kernel
-from ..geometry import classical_scaling
-from ..steps import Steps
+from ...fitting.compiled import kernel
+from ...fitting.geometry import classical_scaling
+from ...fitting.steps import Steps
 from .questions import Condition, Variable, conditions
 from .splitting import Split, grow
 

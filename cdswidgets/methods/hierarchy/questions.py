@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...data import Dissimilarity, InputError
+from ...checks import InputError
+from ...data import Dissimilarity, content_of
 
 # The column, the relation, and the whole condition in words.
 Condition = tuple[str, str, str]
@@ -24,7 +25,7 @@ class Variable(NamedTuple):
 
 def variables_of(data: Dissimilarity) -> list[Variable]:
     """The columns that the dissimilarities were measured on."""
-    if (source := data._rows) is None:
+    if (source := content_of(data).rows) is None:
         raise InputError(
             "A monothetic hierarchy asks questions about columns, so it needs a table of features. For "
             'dissimilarities alone, use method="divisive".'

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from ...data import InputError
-from ...data.checks import cluster_count, real
-from ...data.tables import read_only
-from ..labels import codes
-from ..result import Result
+from ...checks import InputError, cluster_count, real
+from ...data.containers import read_only
+from ...fitting.guides import guide_of
+from ...fitting.labels import codes
+from ...fitting.result import Columns, Result
+from ...pictures.tree import TreePicture, tree_picture
 from .questions import Condition, rule
 
 
@@ -70,9 +70,9 @@ class HierarchyResult(Result):
                 paths[child] = (*path, condition)
         return [rule(paths[root]) for root in dict.fromkeys(roots.tolist())]
 
-    def _cut_into(self, n_clusters: int) -> "HierarchyResult":
-        count = cluster_count(n_clusters, len(self.data))
-        return replace(self, parameters=self.parameters | {"n_clusters": count})
+    def _picture(self) -> TreePicture:
+        tree = tree_picture(self.linkage, self.order, self.names)
+        return tree if self.labels is None else tree.cut(self.labels, guide_of(self.data).colors(self.labels))
 
     def _children(self) -> list[list[int]]:
         return self.linkage[:, :2].astype(int).tolist()
@@ -86,9 +86,15 @@ class HierarchyResult(Result):
                 roots[child] = roots[n + row]
         return np.array(roots[:n])
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Columns:
         labels = self.labels
         return ({} if labels is None else {"cluster": labels}) | {"position": np.argsort(self.order)}
 
     def _summary(self) -> str:
         return f"{self.parameters['method']}, greatest height {self.linkage[-1, 2]:.4g}"
+
+
+def cut_into(tree: HierarchyResult, n_clusters: int) -> HierarchyResult:
+    """The same tree, with that cut as its `labels`."""
+    count = cluster_count(n_clusters, len(tree.data))
+    return replace(tree, parameters=tree.parameters | {"n_clusters": count})

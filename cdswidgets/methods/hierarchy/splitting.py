@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..steps import Steps
+from ...fitting.steps import Steps
 
 _WORK_PER_PAUSE = 1_000_000
 # What looking at a cluster costs in Python, counted in pairs.

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...data import Dissimilarity, as_dissimilarity
-from ...data.checks import choice, whole
-from ..geometry import principal_rotation
-from ..steps import Callback, Frame, Steps, Stop, in_parallel, random_stream, run
+from ...checks import choice, whole
+from ...data import Dissimilarity, as_dissimilarity, content_of
+from ...fitting.geometry import principal_rotation
+from ...fitting.steps import Callback, Frame, Steps, Stop, in_parallel, random_stream, run
 from .criteria import Criterion, Ordinal, Sammon
 from .descent import EXACT, State, descend
 from .meanfield import MeanField, iterate
@@ -140,7 +140,7 @@ def _classical(data: Dissimilarity, criterion: Criterion, parameters: dict[str, 
 
 def _classical_notes(data: Dissimilarity) -> tuple[str, ...]:
     notes = []
-    if data._has_missing:
+    if content_of(data).has_missing:
         notes.append("Classical scaling needs every pair, so missing ones were filled by shortest paths.")
     if data.weights is not None and np.ptp(data.weights[data.weights > 0]) > 0:
         notes.append('Classical scaling ignores the weights; kind="metric" uses them.')

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial.distance import cdist, squareform
 
-from ...data import Dissimilarity, InputError
+from ...checks import InputError
+from ...data import Dissimilarity
 from .criteria import Criterion
 from .descent import EXACT, MAX_STEPS, State
 

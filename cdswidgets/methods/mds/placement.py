@@ -5,7 +5,7 @@ from collections.abc import Generator
 import numpy as np
 from scipy.spatial.distance import cdist, squareform
 
-from ...data.wording import counted
+from ...wording import counted
 from .criteria import Criterion
 from .descent import State
 from .kernels import settle

@@ -6,9 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...data import InputError
-from ..geometry import with_dims
-from ..result import Result, point_columns
+from ...checks import InputError
+from ...data import content_of
+from ...data.newcomers import to_new
+from ...fitting.geometry import principal_rotation, with_dims
+from ...fitting.guides import guide_of
+from ...fitting.result import Columns, Result, point_columns
+from ...pictures.coloring import by_category
+from ...pictures.map import MapPicture, map_picture
 from .criteria import sammon_weights
 from .meanfield import best_places
 from .placement import place
@@ -50,12 +55,12 @@ class MDSResult(Result):
 
     def predict(self, new: Any) -> np.ndarray:
         """The points of new objects, from their dissimilarities to the fitted ones or from their features."""
-        delta = self.data._to_new(new)
+        delta = to_new(content_of(self.data), new)
         observed = ~np.isnan(delta)
         if len(lost := np.flatnonzero(~observed.any(axis=1))):
             raise InputError(f"New row {lost[0]} can be compared with no fitted object. Remove it.")
         kind = self.parameters["kind"]
-        delta = np.where(observed, self._disparities(delta) if kind == "ordinal" else delta, 0.0)
+        delta = np.where(observed, disparities(self, delta) if kind == "ordinal" else delta, 0.0)
         centre = self.points.mean(axis=0)
         unit = np.abs(self.points - centre).max() or 1.0
         delta, points = np.ascontiguousarray(delta / unit), (self.points - centre) / unit
@@ -71,21 +76,31 @@ class MDSResult(Result):
             places = place(delta, weights, points)
         return places * unit + centre
 
-    def _disparities(self, delta: np.ndarray) -> np.ndarray:
-        """The fitted monotone function at `delta`, continued in proportion beyond the fitted range."""
-        curve = self.shepard().groupby("dissimilarity")["disparity"].mean()
-        known, fitted = curve.index.to_numpy(), curve.to_numpy()
-        if known[0] > 0:
-            known, fitted = np.r_[0.0, known], np.r_[0.0, fitted]
-        return np.interp(delta, known, fitted) * np.maximum(delta / (known[-1] or 1.0), 1.0)
+    def _picture(self) -> MapPicture:
+        # A map that `align` has taken off its principal axes is drawn as it lies.
+        principal = (self.points - self.points.mean(axis=0)) @ principal_rotation(self.points)
+        aligned = not np.allclose(principal, self.points, rtol=0, atol=1e-6 * np.abs(self.points).max())
+        coloring = None if self.data.groups is None else by_category(self.data.groups)
+        return map_picture(
+            self.points, None if aligned else guide_of(self.data), self.names, coloring=coloring
+        )
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Columns:
         return point_columns(self.points)
 
     def _summary(self) -> str:
         kind = self.parameters["kind"]
         measure = {"sammon": "Sammon's E", "meanfield": "H"}.get(kind, "stress-1")
         return f"{kind}, {self.points.shape[1]}-D, {measure} = {self.stress:.4g}"
+
+
+def disparities(result: MDSResult, delta: np.ndarray) -> np.ndarray:
+    """The fitted monotone function at `delta`, continued in proportion beyond the fitted range."""
+    curve = result.shepard().groupby("dissimilarity")["disparity"].mean()
+    known, fitted = curve.index.to_numpy(), curve.to_numpy()
+    if known[0] > 0:
+        known, fitted = np.r_[0.0, known], np.r_[0.0, fitted]
+    return np.interp(delta, known, fitted) * np.maximum(delta / (known[-1] or 1.0), 1.0)
 
 
 def _project(products: np.ndarray, observed: np.ndarray, points: np.ndarray) -> np.ndarray:

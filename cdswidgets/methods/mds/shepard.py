@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from ...checks import whole
 from ...data import Dissimilarity
-from ...data.checks import whole
-from ..steps import random_stream
+from ...fitting.steps import random_stream
 from .monotone import MonotoneFit
 
 Pairs = tuple[np.ndarray, np.ndarray]

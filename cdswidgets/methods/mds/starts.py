@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ...data import Dissimilarity, InputError
-from ...data.checks import choice
+from ...checks import InputError, choice
+from ...data import Dissimilarity, content_of
 from ...data.names import order_by_name
-from ..geometry import classical_scaling, principal_rotation, shortest_path_fill, with_dims
+from ...fitting.geometry import classical_scaling, principal_rotation, shortest_path_fill, with_dims
 
 _EXACT_FILL = 300
 _NEIGHBOURS = 8
@@ -19,7 +19,7 @@ def completed(data: Dissimilarity, *, roughly: bool = False) -> np.ndarray:
 
     `roughly` settles for a short path, which is as good a start and does not take O(n³) time.
     """
-    if data.weights is None or not data._has_missing:
+    if data.weights is None or not content_of(data).has_missing:
         return data.matrix
     gaps = np.where(data.weights > 0, data.matrix, np.nan)
     np.fill_diagonal(gaps, 0.0)

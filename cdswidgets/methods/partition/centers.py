@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...data import Dissimilarity, InputError, as_dissimilarity
-from ...data.wording import counted
-from ..complete import complete_matrix
-from ..steps import Callback, Steps, run
+from ...checks import InputError
+from ...data import Dissimilarity, as_dissimilarity, content_of
+from ...fitting.complete import complete_matrix
+from ...fitting.steps import Callback, Steps, run
+from ...wording import counted
 from .choices import assign, spread_seeds
 from .kernels import TIE
 from .result import PartitionResult
@@ -66,7 +67,7 @@ class _Alternation(Search):
 
     def trial(self, number: int, random: np.random.Generator) -> Iterator[Step | None]:
         # On a large table the last small gains take most of the time, so only the winner goes after them.
-        return self.walk(number, random) if self.data._dense else self._alternate(random, 1e-3)
+        return self.walk(number, random) if content_of(self.data).dense else self._alternate(random, 1e-3)
 
     def finished(self, step: Step) -> Step:
         cost, centers, _ = self.space.centred(step.labels)
@@ -118,12 +119,12 @@ class _KMeans(_Alternation):
 
     def __init__(self, data: Dissimilarity, n_clusters: int) -> None:
         super().__init__(data, n_clusters)
-        coordinates = data._coordinates() if data._metric in _EUCLIDEAN else None
+        coordinates = content_of(data).coordinates() if content_of(data).metric in _EUCLIDEAN else None
         if coordinates is None:
             self.space = ImpliedMeans(complete_matrix(data, self.title))
             return
         self.space = Means(coordinates)
-        if data._metric == "sqeuclidean":
+        if content_of(data).metric == "sqeuclidean":
             self.notes = ("The distances are squared already, so K-means did not square them again.",)
 
 
@@ -132,14 +133,16 @@ class _KMedians(_Alternation):
 
     def __init__(self, data: Dissimilarity, n_clusters: int) -> None:
         super().__init__(data, n_clusters)
-        if (coordinates := data._coordinates()) is None:
+        if (coordinates := content_of(data).coordinates()) is None:
             raise InputError(
                 "K-medians takes medians of columns, so it needs a table of numeric features with no missing "
                 "value. cw.pam is its counterpart for dissimilarities, and cw.cds also takes missing pairs."
             )
         self.space = Medians(coordinates)
-        if data._metric != "manhattan":
-            self.notes = (f"K-medians measures Manhattan distances, in place of the data's {data._metric}.",)
+        if content_of(data).metric != "manhattan":
+            self.notes = (
+                f"K-medians measures Manhattan distances, in place of the data's {content_of(data).metric}.",
+            )
 
 
 def _without_empty(labels: np.ndarray, near: np.ndarray, n_clusters: int) -> np.ndarray:

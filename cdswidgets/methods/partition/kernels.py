@@ -6,7 +6,7 @@ same way in any unit of measurement.
 
 import numpy as np
 
-from ..compiled import kernel
+from ...fitting.compiled import kernel
 
 TIE = 1e-11
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...data import Dissimilarity, as_dissimilarity
-from ...data.checks import whole
-from ..complete import complete_matrix, refuse_missing
-from ..steps import Callback, Steps, run
+from ...checks import whole
+from ...data import Dissimilarity, as_dissimilarity, content_of
+from ...fitting.complete import complete_matrix, refuse_missing
+from ...fitting.steps import Callback, Steps, run
 from .choices import assign, first_least, spread_seeds
 from .kernels import TIE, costs_if_added, costs_if_swapped
 from .result import PartitionResult
@@ -103,7 +103,7 @@ class _CLARA(Search):
         return Step("all objects", float(near.sum()), caption, labels, medoids=step.medoids)
 
     def _block(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        block = np.ascontiguousarray(self.data._block(rows, columns))
+        block = np.ascontiguousarray(content_of(self.data).block(rows, columns))
         if np.isnan(block.sum()):
             row, column = np.argwhere(np.isnan(block))[0]
             refuse_missing(self.data, self.title, rows[row], columns[column])

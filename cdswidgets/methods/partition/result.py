@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ...data import Dissimilarity, InputError
-from ...data.newcomers import as_rows, feature_rows
-from ..result import Result
+from ...checks import InputError
+from ...data import Dissimilarity, content_of
+from ...data.newcomers import as_rows, feature_rows, to_new
+from ...fitting.result import Columns, Result
+from ...pictures.map import MapPicture
+from ..mds import on_backdrop
 from .choices import assign
 from .spaces import ImpliedMeans, cluster_sums
 
@@ -30,11 +33,11 @@ class PartitionResult(Result):
     def predict(self, new: Any) -> np.ndarray:
         """The clusters of new objects, from their features or their dissimilarities to the fitted ones."""
         if self.medoids is not None:
-            costs = self.data._to_new(new, self.medoids).T
+            costs = to_new(content_of(self.data), new, self.medoids).T
         elif self.centers is not None and (rows := _new_coordinates(self.data, new)) is not None:
             costs = cdist(self.centers, rows, "cityblock" if self.method == "kmedians" else "sqeuclidean")
         elif self.method == "kmeans":
-            costs = self._to_centroids(self.data._to_new(new))
+            costs = self._to_centroids(to_new(content_of(self.data), new))
         else:
             raise InputError("K-medians places new objects by their features. Give a table of those.")
         if len(gaps := np.argwhere(np.isnan(costs.T))):
@@ -49,23 +52,28 @@ class PartitionResult(Result):
         if self.centers is None:
             _, costs, sizes = ImpliedMeans(self.data.matrix).totals(self.labels)
         else:
-            squares = np.sum((self.data._coordinates() - self.centers[self.labels]) ** 2, axis=1)
+            squares = np.sum((content_of(self.data).coordinates() - self.centers[self.labels]) ** 2, axis=1)
             costs, sizes = np.bincount(self.labels, squares), np.bincount(self.labels)
-        squared = delta if self.centers is not None and self.data._metric == "sqeuclidean" else delta**2
+        squared = (
+            delta if self.centers is not None and content_of(self.data).metric == "sqeuclidean" else delta**2
+        )
         return (cluster_sums(squared.T, self.labels) - costs[:, None]) / sizes[:, None]
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Columns:
         if self.medoids is None:
             return {"cluster": self.labels}
         return {"cluster": self.labels, "medoid": np.isin(np.arange(len(self.labels)), self.medoids)}
+
+    def _picture(self) -> MapPicture:
+        return on_backdrop(self.data, self.labels, self.medoids)
 
     def _summary(self) -> str:
         return f"{self.method}, K = {self.labels.max() + 1}, cost = {self.cost:.6g}"
 
 
 def _new_coordinates(data: Dissimilarity, new: Any) -> np.ndarray | None:
-    """New feature rows on the scale of `data._coordinates()`, or None if `new` does not hold features."""
-    source = data._rows
+    """New feature rows on the scale of the data's coordinates, or None if `new` does not hold features."""
+    source = content_of(data).rows
     if source is None or (table := feature_rows(as_rows(new), source, data.names)) is None:
         return None
     return source.measure.encode(table)

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...data import Dissimilarity
-from ...data.checks import cluster_count, whole
-from ..complete import unused_weights
-from ..steps import Frame, Steps, Stop, in_parallel, random_stream
+from ...checks import cluster_count, whole
+from ...data import Dissimilarity, content_of
+from ...fitting.complete import unused_weights
+from ...fitting.steps import Frame, Steps, Stop, in_parallel, random_stream
 from .choices import first_least
 from .result import PartitionResult
 
@@ -21,6 +21,7 @@ _STARTS_PER_PAUSE = 4
 class PartitionFrame(Frame):
     """A step of the winning start. While PAM builds, there are fewer medoids than clusters wanted."""
 
+    labels: np.ndarray = field(repr=False)
     centers: np.ndarray | None = field(default=None, repr=False)
     medoids: np.ndarray | None = field(default=None, repr=False)
 
@@ -127,7 +128,7 @@ def _replay(search: Search, number: int, seed: int) -> Steps[Step]:
 
 def _parted_duplicates(data: Dissimilarity, labels: np.ndarray) -> tuple[str, ...]:
     firsts = np.unique(labels, return_index=True)[1]
-    equal = np.argwhere(np.triu(data._block(firsts, firsts) == 0, 1))
+    equal = np.argwhere(np.triu(content_of(data).block(firsts, firsts) == 0, 1))
     if not len(equal):
         return ()
     one, other = (data.names[row] for row in firsts[equal[0]])

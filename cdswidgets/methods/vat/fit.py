@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ...data import Dissimilarity, as_dissimilarity
-from ...data.checks import choice
-from ...data.wording import counted
-from ..complete import unused_weights
-from ..geometry import shortest_path_fill
-from ..steps import Steps, in_parallel, random_stream, run
+from ...checks import choice
+from ...data import Dissimilarity, as_dissimilarity, content_of
+from ...data.content import Content
+from ...fitting.complete import unused_weights
+from ...fitting.geometry import shortest_path_fill
+from ...fitting.steps import Steps, in_parallel, random_stream, run
+from ...wording import counted
 from . import kernels
 from .result import VATResult
 
@@ -33,10 +34,10 @@ def vat_steps(data: Any, *, improved: bool = False, seed: int = 0) -> Steps[VATR
     data, random = as_dissimilarity(data), random_stream(seed)
     parameters = {"improved": choice("improved", improved, (False, True)), "seed": int(seed)}
     notes = [*data.notes, *unused_weights(data, "VAT")]
-    sample = None if data._dense else (yield from _distinguished_sample(data, random))
+    sample = None if content_of(data).dense else (yield from _distinguished_sample(data, random))
     part = data if sample is None else data.subset(sample)
     matrix = part.matrix
-    if part.weights is not None and part._has_missing:
+    if part.weights is not None and content_of(part).has_missing:
         matrix = shortest_path_fill(matrix, part.weights)
         matrix.setflags(write=False)
         n_missing = int(np.count_nonzero(part.weights == 0) - len(part)) // 2
@@ -44,7 +45,7 @@ def vat_steps(data: Any, *, improved: bool = False, seed: int = 0) -> Steps[VATR
     yield None
     bits, order, links = matrix.view(np.int64), np.empty(len(part), np.int64), np.empty(len(part))
     kernels.prim(bits, kernels.farthest(bits), order, links.view(np.int64))
-    ordered = matrix[np.ix_(order, order)] if sample is not None or part._has_missing else None
+    ordered = matrix[np.ix_(order, order)] if sample is not None or content_of(part).has_missing else None
     nearest = None
     if sample is not None:
         order = sample[order]
@@ -67,7 +68,7 @@ def _distinguished_sample(data: Dissimilarity, random: np.random.Generator) -> S
     gap, group = np.full(len(data), np.inf), np.zeros(len(data), np.int64)
     pick = int(random.integers(len(data)))
     for number in range(_PICKS):
-        distances = data._block(np.array([pick]), rows)[0]
+        distances = content_of(data).block(np.array([pick]), rows)[0]
         closer = distances < gap
         gap[closer], group[closer] = distances[closer], number
         pick = int(gap.argmax())
@@ -82,15 +83,15 @@ def _distinguished_sample(data: Dissimilarity, random: np.random.Generator) -> S
 def _nearest(data: Dissimilarity, sampled: np.ndarray) -> Steps[np.ndarray]:
     """For every row, the position in `sampled` of its nearest object there."""
     blocks = np.array_split(np.arange(len(data)), -(-len(data) // _BLOCK))
-    parts = []
+    content, parts = content_of(data), []
     for first in range(0, len(blocks), 64):
-        parts += in_parallel(_nearest_in, [(data, rows, sampled) for rows in blocks[first : first + 64]])
+        parts += in_parallel(_nearest_in, [(content, rows, sampled) for rows in blocks[first : first + 64]])
         yield None
     nearest = np.concatenate(parts)
     nearest[sampled] = np.arange(len(sampled))
     return nearest
 
 
-def _nearest_in(data: Dissimilarity, rows: np.ndarray, sampled: np.ndarray) -> np.ndarray:
-    block = data._block(rows, sampled)
+def _nearest_in(content: Content, rows: np.ndarray, sampled: np.ndarray) -> np.ndarray:
+    block = content.block(rows, sampled)
     return np.where(np.isnan(block), np.inf, block).argmin(axis=1)

@@ -5,7 +5,7 @@ Non-negative floats sort as their bit patterns do, and minima of integers vector
 
 import numpy as np
 
-from ..compiled import kernel
+from ...fitting.compiled import kernel
 
 _ALL = np.iinfo(np.int64).max  # also the mask that clears the sign of −0.0
 

@@ -1,0 +1,1 @@
+"""Questions about data or a fit."""

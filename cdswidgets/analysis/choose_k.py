@@ -1,0 +1,147 @@
+"""`choose_k`: the evidence for each number of clusters, and a suggestion with its reason."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import pdist
+
+from ..checks import InputError, whole
+from ..data import Dissimilarity, as_dissimilarity, content_of
+from ..fitting.geometry import classical_scaling, shortest_path_fill
+from ..fitting.labels import adjusted_rand
+from ..fitting.steps import Steps, in_parallel, random_stream, run, silently
+from ..methods.cds import CDSResult, cds
+from ..methods.clodd import clodd_steps
+from .silhouette import silhouette
+
+_SAMPLE = 600
+_RESAMPLES, _REFERENCES = 6, 4
+_STABLE = 0.75
+_PARTS = {
+    "lack_of_homogeneity": "Lack of homogeneity",
+    "lack_of_spatial_fit": "Lack of spatial fit",
+    "among_error": "Among-clusters error",
+    "within_error": "Within-clusters error",
+}
+
+
+def choose_k(
+    data: Any, n_clusters: Iterable[int] = range(2, 13), n_dims: int = 2, *, seed: int = 0
+) -> pd.DataFrame:
+    """Fit CDS for each K and tabulate the evidence, one row per K.
+
+    `relative_stress` is the sum of the four dispersion columns, all as shares of the total. `silhouette` is
+    the mean width, and `reference_silhouette` that of uniform data with the same spread. `stability` is the
+    adjusted Rand agreement with refits on 70% of the objects, and `clodd` is CLODD's score.
+
+    `suggested` marks the stable K whose silhouette gets farthest from the reference towards 1, if any
+    clearly beats the reference.
+    `attrs` holds that `"suggestion"` (None without structure), the `"reason"`, and `"lack_of_fit_by_dims"`.
+    A K that is not below the number of objects is left out, and more than 600 objects are sampled.
+    """
+    return run(choose_k_steps(data, n_clusters, n_dims, seed=seed))
+
+
+def choose_k_steps(
+    data: Any, n_clusters: Iterable[int] = range(2, 13), n_dims: int = 2, *, seed: int = 0
+) -> Steps[pd.DataFrame]:
+    """`choose_k` as a generator whose frames are the table so far."""
+    everything, n_dims = as_dissimilarity(data), whole("n_dims", n_dims, 1)
+    data = everything.sample(_SAMPLE, seed)
+    counts = _counts(n_clusters, len(data))
+    blocks = yield from silently(clodd_steps(data, max_clusters=min(100, counts[-1]), seed=seed))
+    references = _references(data, random_stream(seed, 0))
+    rows = []
+    for first in range(0, len(counts), 2):
+        rows += in_parallel(
+            _evidence, [(data, references, k, n_dims, seed) for k in counts[first : first + 2]]
+        )
+        table = pd.DataFrame(rows).set_index("n_clusters")
+        table["clodd"] = blocks.scores
+        yield table.copy()
+    suggestion, reason = _suggest(table, table.pop("noise"))
+    if len(data) < len(everything):
+        reason += f" This rests on a sample of {len(data)} of the {len(everything):,} objects."
+    table["suggested"] = table.index == suggestion
+    # Lack of spatial fit can only show where there are more clusters than dimensions.
+    dims = range(1, min(5, counts[-1] - 1) + 1)
+    lack = in_parallel(_lack_of_fit, [(data, counts[-1], p, seed) for p in dims])
+    table.attrs = {
+        "suggestion": suggestion,
+        "reason": reason,
+        "lack_of_fit_by_dims": dict(zip(dims, lack, strict=True)),
+    }
+    return table
+
+
+def _counts(n_clusters: Any, n: int) -> list[int]:
+    if not isinstance(n_clusters, Iterable):
+        raise InputError(f"n_clusters must list the values to try, such as range(2, 13), not {n_clusters!r}.")
+    counts = sorted({k for value in n_clusters if (k := whole("Each of n_clusters", value, 2)) < n})
+    if not counts:
+        raise InputError(f"n_clusters needs a value from 2 to one less than the number of objects, {n}.")
+    return counts
+
+
+def _references(data: Dissimilarity, random: np.random.Generator) -> list[Dissimilarity]:
+    """Data without clusters: uniform in a box with the data's variance along each principal axis.
+
+    The idea is that of the gap statistic (Tibshirani, Walther & Hastie, 2001).
+    """
+    matrix = shortest_path_fill(data.matrix, data.weights) if content_of(data).has_missing else data.matrix
+    spreads = classical_scaling(matrix**2, min(len(data) - 1, 100))[0].std(axis=0)
+    clouds = random.random((_REFERENCES, len(data), len(spreads)))
+    return [Dissimilarity(pdist(cloud * spreads)) for cloud in clouds]
+
+
+def _evidence(
+    data: Dissimilarity, references: list[Dissimilarity], k: int, n_dims: int, seed: int
+) -> dict[str, Any]:
+    def quick(other: Dissimilarity) -> CDSResult:
+        return cds(other, k, n_dims, effort=0.1, q_start=1.5, seed=seed)
+
+    fit, random = cds(data, k, n_dims, effort=0.3, seed=seed), random_stream(seed, 1, k)
+    size = max(k, round(0.7 * len(data)))
+    parts = [np.sort(random.choice(len(data), size, replace=False)) for _ in range(_RESAMPLES)]
+    by_chance = [silhouette(other, quick(other).labels).mean() for other in references]
+    shares = fit.dispersion()["percent"] / 100
+    return {
+        "n_clusters": k,
+        "relative_stress": fit.relative_stress,
+        **{column: shares[row] for column, row in _PARTS.items()},
+        "silhouette": silhouette(data, fit.labels).mean(),
+        "reference_silhouette": np.mean(by_chance),
+        "noise": np.std(by_chance, ddof=1),
+        "stability": np.mean(
+            [adjusted_rand(fit.labels[part], quick(data.subset(part)).labels) for part in parts]
+        ),
+    }
+
+
+def _lack_of_fit(data: Dissimilarity, k: int, n_dims: int, seed: int) -> float:
+    return float(
+        cds(data, k, n_dims, effort=0.3, seed=seed).dispersion()["percent"]["Lack of spatial fit"] / 100
+    )
+
+
+def _suggest(table: pd.DataFrame, noise: pd.Series) -> tuple[int | None, str]:
+    gain = table["silhouette"] - table["reference_silhouette"]
+    clear = gain > 0.04 + 2.5 * np.sqrt((noise**2).mean())
+    # As in the adjusted Rand index, a gain counts as a share of what chance leaves to be gained.
+    candidates = (gain / (1 - table["reference_silhouette"]).clip(1e-9))[
+        clear & (table["stability"] >= _STABLE)
+    ]
+    if candidates.empty:
+        why = "clearly better separated than in uniform data of the same spread"
+        if clear.any():
+            why = "both well separated and stable under resampling"
+        return None, f"No cluster structure: at no K are the clusters {why}."
+    k = int(candidates.idxmax())
+    row = table.loc[k]
+    return k, (
+        f"K = {k} has a mean silhouette of {row['silhouette']:.2f}, where uniform data of the same spread "
+        f"has {row['reference_silhouette']:.2f}. No stable K closes more of the gap to 1, and refits on "
+        f"70% of the objects agree with it (adjusted Rand {row['stability']:.2f})."
+    )

@@ -1,0 +1,140 @@
+"""Silhouette widths: how clearly each object belongs to its cluster."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+from ..checks import InputError, choice
+from ..data import Dissimilarity, as_dissimilarity, content_of
+from ..data.names import order_by_name
+
+KINDS = ("rousseeuw", "simplified")
+_BLOCK_CELLS = 4_000_000
+
+
+def silhouette(data: Any, labels: Any, *, kind: str = "rousseeuw") -> np.ndarray:
+    """One width per object: near 1 deep inside its cluster, 0 on a border, negative in the wrong cluster.
+
+    `labels` is a result, or one label of any kind per object. With a the dissimilarity of an object to its
+    own cluster and b that to the nearest other one, "rousseeuw" (Rousseeuw 1987) is (b − a) / max(a, b) on
+    mean dissimilarities, and "simplified" is 1 − a / b on the distances to the clusters' centres, or to their
+    medoids if `labels` is a result that has them.
+
+    Means are weighted, over observed pairs. The width is 0 where a or b does not exist, as for a singleton.
+    """
+    data = as_dissimilarity(data)
+    choice("kind", kind, KINDS)
+    clusters = _cluster_numbers(labels, data.names)
+    if kind == "rousseeuw":
+        reach = _mean_to_members(data, clusters, power=1)[0]
+    else:
+        reach = _to_centres(data, clusters, labels)
+
+    own = (clusters, np.arange(len(data)))
+    a = reach[own]
+    reach[own] = np.nan
+    b = np.fmin.reduce(reach, axis=0)
+    # Where b is 0, the simplified width has no finite value, and takes Rousseeuw's.
+    scale = np.maximum(a, b) if kind == "rousseeuw" else np.where(b > 0, b, a)
+    defined = (np.bincount(clusters)[clusters] > 1) & ~np.isnan(a + b) & (scale > 0)
+    return np.divide(b - a, scale, out=np.zeros(len(data)), where=defined)
+
+
+def _cluster_numbers(labels: Any, names: tuple[str, ...]) -> np.ndarray:
+    """The labels as 0, 1, …, in the order of `names` if they come with those names."""
+    own_names = labels.index if isinstance(labels, pd.Series) else None
+    if not isinstance(labels, pd.Series) and hasattr(labels, "labels"):
+        own_names, labels = getattr(labels, "names", None), labels.labels
+    if not pd.api.types.is_list_like(labels, allow_sets=False) or getattr(labels, "ndim", 1) != 1:
+        raise InputError(
+            f"labels must be a result with labels, or a list of one label per object, not this "
+            f"{type(labels).__name__}. For a hierarchy, pass its cut(n_clusters=...)."
+        )
+    values = pd.Series(labels if isinstance(labels, np.ndarray | dict | pd.Series) else list(labels))
+    own_names = values.index if isinstance(labels, dict) else own_names
+    if len(values) != len(names):
+        raise InputError(f"There are {len(values):,} labels for {len(names):,} objects. Give one for each.")
+    values = values.iloc[order_by_name(own_names, names, "labels")]
+    try:
+        clusters = pd.factorize(values)[0]
+    except TypeError as error:
+        raise InputError(f"Each label must be a number, a text or a tuple ({error}).") from None
+    if clusters.min() < 0:
+        raise InputError(f"{names[clusters.argmin()]!r} has no label. Give it one, or leave the object out.")
+    return clusters
+
+
+def _column_blocks(data: Dissimilarity) -> Iterator[tuple[slice, np.ndarray, np.ndarray | None]]:
+    """The matrix and its weights, some columns at a time if it is too large to hold."""
+    n = len(data)
+    if content_of(data).dense:
+        yield slice(None), data.matrix, data.weights
+        return
+    everyone, width = np.arange(n), max(1, _BLOCK_CELLS // n)
+    for start in range(0, n, width):
+        columns = slice(start, start + width)
+        block, weights = content_of(data).block(everyone, everyone[columns]), None
+        if (missing := np.isnan(block)).any():
+            weights = (~missing & (everyone[:, None] != everyone[columns])).astype(float)
+        yield columns, block, weights
+
+
+def _mean_to_members(data: Dissimilarity, clusters: np.ndarray, power: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each cluster and object, the mean of δ^power to the other members (or NaN), and their weight."""
+    from scipy.sparse import csr_array
+
+    n, sizes = len(data), np.bincount(clusters)
+    members = csr_array((np.ones(n), (clusters, np.arange(n))))
+    sums, masses = np.empty((len(sizes), n)), np.empty((len(sizes), n))
+    for columns, block, weights in _column_blocks(data):
+        values = block if power == 1 else block**power
+        if weights is None:
+            sums[:, columns] = members @ values
+            masses[:, columns] = sizes[:, None] - (np.arange(len(sizes))[:, None] == clusters[columns])
+        else:
+            sums[:, columns] = members @ np.where(weights > 0, weights * values, 0.0)
+            masses[:, columns] = members @ weights
+    return np.divide(sums, masses, out=np.full_like(sums, np.nan), where=masses > 0), masses
+
+
+def _to_centres(data: Dissimilarity, clusters: np.ndarray, result: Any) -> np.ndarray:
+    """The distance from each cluster's medoid, median or centroid to each object."""
+    if (medoids := getattr(result, "medoids", None)) is not None:
+        return _to_medoids(data, clusters, medoids, getattr(result, "names", data.names))
+    in_features = getattr(result, "centers", None) is not None or content_of(data).metric == "euclidean"
+    coordinates = content_of(data).coordinates() if in_features else None
+    if coordinates is None:
+        return _to_implied_centroids(data, clusters)
+    medians = getattr(result, "method", None) == "kmedians"
+    groups = pd.DataFrame(coordinates).groupby(clusters)
+    centres = groups.median() if medians else groups.mean()
+    return cdist(centres.to_numpy(), coordinates, "cityblock" if medians else "euclidean")
+
+
+def _to_medoids(
+    data: Dissimilarity, clusters: np.ndarray, medoids: np.ndarray, names: tuple[str, ...]
+) -> np.ndarray:
+    if names != data.names and set(names) == set(data.names):
+        medoids = np.array([data.names.index(names[medoid]) for medoid in medoids])
+    medoids = medoids[np.argsort(clusters[medoids])]
+    reach = content_of(data).block(medoids, np.arange(len(data)))
+    if content_of(data).dense and data.weights is not None:
+        reach[data.weights[medoids] == 0] = np.nan
+        reach[np.arange(len(medoids)), medoids] = 0.0
+    return reach
+
+
+def _to_implied_centroids(data: Dissimilarity, clusters: np.ndarray) -> np.ndarray:
+    """From dissimilarities alone: |x_i − centroid|² = Σ_j δ²_ij / n − Σ_hj δ²_hj / (2n²) over the members."""
+    means, masses = _mean_to_members(data, clusters, power=2)
+    own, sizes = (clusters, np.arange(len(data))), np.bincount(clusters)
+    pair_sums = np.bincount(clusters, np.nan_to_num(means[own]) * masses[own])
+    pair_masses = np.bincount(clusters, masses[own])
+    # The means leave out each object's zero dissimilarity to itself, which the formula counts.
+    others = (sizes - 1) / sizes
+    means[own] *= others[clusters]
+    spreads = others * pair_sums / (2 * np.where(pair_masses > 0, pair_masses, 1.0))
+    return np.sqrt((means - spreads[:, None]).clip(0))

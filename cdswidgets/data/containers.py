@@ -1,0 +1,145 @@
+"""Other libraries' containers as NumPy arrays and pandas frames, and their cells as numbers."""
+
+import os
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..checks import InputError
+from ..wording import cell, shown
+
+
+def unwrap(data: Any) -> np.ndarray | pd.DataFrame:
+    """`data` as a DataFrame if it has labels, and as an array otherwise. It is not copied."""
+    library = type(data).__module__.partition(".")[0]
+    if isinstance(data, pd.DataFrame):
+        return data
+    if library == "polars" and hasattr(data, "collect_schema"):
+        return _from_polars(data.collect() if hasattr(data, "collect") else data)
+    if hasattr(data, "ids") and hasattr(data, "redundant_form"):  # scikit-bio's DistanceMatrix
+        return pd.DataFrame(data.redundant_form(), index=list(data.ids), columns=list(data.ids), copy=False)
+    if hasattr(data, "toarray"):
+        raise InputError(
+            "A sparse matrix does not say whether an absent entry is zero or missing. Pass data.toarray(), "
+            "with NaN for the missing ones."
+        )
+    if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in "biuf":
+        return np.ma.filled(data.astype(float), np.nan)
+    try:
+        if isinstance(data, Mapping) or (isinstance(data, list) and data and isinstance(data[0], Mapping)):
+            return pd.DataFrame(data)
+        array = np.asarray(data)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"The data is not a table with rows of one length ({error}).") from error
+    if array.dtype.names and array.ndim == 1:
+        return pd.DataFrame({name: list(array[name]) for name in array.dtype.names})
+    if array.ndim not in (1, 2):
+        found = f"an array of shape {array.shape}" if array.ndim else shown(data)
+        raise InputError(f"Expected a matrix, a condensed vector or a table of features, not {found}.")
+    # NumPy turns every cell of a list into text if one of them is.
+    return np.array(data, dtype=object) if array.dtype.kind in "US" else array
+
+
+def as_frame(data: Any) -> pd.DataFrame:
+    """`data` as a DataFrame, which may share its memory. A vector is one column."""
+    data = data.to_frame() if isinstance(data, pd.Series) else unwrap(data)
+    return data if isinstance(data, pd.DataFrame) else pd.DataFrame(data, copy=False).infer_objects()
+
+
+def without_blanks(table: pd.DataFrame) -> pd.DataFrame:
+    """`table` with missing values in place of empty text."""
+    cleaned = table
+    for j in [j for j, dtype in enumerate(table.dtypes) if dtype.kind == "O"]:
+        column = table.iloc[:, j]
+        categorical = isinstance(column.dtype, pd.CategoricalDtype)
+        texts = {
+            x for x in (column.cat.categories if categorical else column.to_numpy()) if isinstance(x, str)
+        }
+        if blanks := [text for text in texts if not text.strip()]:
+            cleaned = table.copy(deep=False) if cleaned is table else cleaned
+            cleaned.isetitem(
+                j, column.cat.remove_categories(blanks) if categorical else column.mask(column.isin(blanks))
+            )
+    return cleaned
+
+
+def is_path(data: object) -> bool:
+    """Whether `data` names a file."""
+    return isinstance(data, str | os.PathLike)
+
+
+def is_real(dtype: np.dtype) -> bool:
+    """Whether a NumPy or pandas dtype holds real numbers or booleans."""
+    return dtype.kind in "biuf"
+
+
+def parse_numbers(values: Any) -> tuple[np.ndarray, np.ndarray]:
+    """A vector of any dtype as floats, and a mask of the cells that are neither numbers nor missing."""
+    column = pd.Series(values, copy=False)
+    if is_real(column.dtype):
+        return column.to_numpy(dtype=float, na_value=np.nan), np.zeros(len(column), bool)
+    cells = column.to_numpy(dtype=object)
+    numbers = np.fromiter(map(_number, cells), float, len(cells))
+    wrong = np.isnan(numbers) & ~pd.isna(cells)
+    wrong[wrong] = [not (isinstance(text, str) and not text.strip()) for text in cells[wrong]]
+    return numbers, wrong
+
+
+def float_copy(
+    data: np.ndarray | pd.DataFrame, rows: Sequence[Hashable], columns: Sequence[Hashable], advice: str = ""
+) -> np.ndarray:
+    """A new float64 array of a frame's or a 2-D array's cells, in whichever memory order is cheapest."""
+    if isinstance(data, np.ndarray) and is_real(data.dtype):
+        return np.array(data, dtype=float)
+    frame = pd.DataFrame(data, copy=False)
+    if all(isinstance(dtype, np.dtype) and is_real(dtype) for dtype in frame.dtypes):
+        return frame.to_numpy(dtype=float, copy=True)
+    numbers = np.empty(frame.shape, order="F")
+    for j in range(frame.shape[1]):
+        numbers[:, j], wrong = parse_numbers(frame.iloc[:, j])
+        if wrong.any():
+            i = int(wrong.argmax())
+            raise InputError(
+                f"The cell at {cell(rows[i], columns[j])} holds {shown(frame.iat[i, j])}, which is not a "
+                f"number. Correct it, or leave it empty (NaN) if it is missing. {advice}".rstrip()
+            )
+    return numbers
+
+
+def read_only(array: np.ndarray) -> np.ndarray:
+    """Lock an array that we own."""
+    array.setflags(write=False)
+    return array
+
+
+def _number(value: Any) -> float:
+    # float() would read the name "1_2" as 12, and drop an imaginary part.
+    if isinstance(value, complex | np.complexfloating | np.ndarray) or (
+        isinstance(value, str) and "_" in value
+    ):
+        return np.nan
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        return np.nan
+
+
+def _from_polars(frame: Any) -> pd.DataFrame:
+    """Column by column, since polars' own conversion needs pyarrow."""
+    columns = {}
+    for series in frame.get_columns():
+        kind = type(series.dtype).__name__
+        if kind == "Enum":
+            columns[series.name] = pd.Categorical(
+                series.to_list(), list(series.dtype.categories), ordered=True
+            )
+        elif kind == "Categorical":
+            columns[series.name] = pd.Categorical(series.to_list())
+        elif kind == "Boolean" and series.null_count():
+            columns[series.name] = pd.array(series.to_list(), dtype="boolean")
+        else:
+            values = series.to_numpy()
+            columns[series.name] = values if values.ndim == 1 else series.to_list()
+    return pd.DataFrame(columns)

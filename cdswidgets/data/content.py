@@ -1,0 +1,134 @@
+"""What a `Dissimilarity` holds, with the members that the rest of the package needs and users do not."""
+
+import re
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from ..checks import InputError
+from ..versioned import Fields
+from ..wording import counted, listed, shown
+from .containers import read_only
+from .features import metrics
+from .features.measured import MeasuredRows
+from .features.roles import column_named, is_label
+from .matrices.stored import StoredPairs
+from .names import Names, given_groups
+
+
+@dataclass(frozen=True, eq=False)
+class Content:
+    """`roles` has the columns that are not features, by role, and `origin` says how a matrix was made."""
+
+    source: StoredPairs | MeasuredRows
+    names: Names
+    groups: np.ndarray | None = None
+    notes: tuple[str, ...] = ()
+    roles: dict[str, list[Hashable]] = field(default_factory=dict)
+    origin: str = ""
+    title: str = ""
+
+    @property
+    def rows(self) -> MeasuredRows | None:
+        """The table and its measure, if the data came from features."""
+        return self.source if isinstance(self.source, MeasuredRows) else None
+
+    @property
+    def index(self) -> pd.Index:
+        """The names as the input's own labels, so that a result can be joined to its table."""
+        if self.rows is not None:
+            return self.rows.table.index
+        numbered = all(re.fullmatch(r"0|[1-9][0-9]{0,17}", name) for name in self.names)
+        return pd.Index(list(map(int, self.names)) if numbered else self.names)
+
+    @property
+    def dense(self) -> bool:
+        """Whether methods should work on the matrix, as opposed to samples and blocks."""
+        return self.source.dense
+
+    @property
+    def has_missing(self) -> bool:
+        """Whether some pair is NaN or has weight 0."""
+        return self.source.n_missing > 0
+
+    @property
+    def metric(self) -> str | None:
+        return None if self.rows is None else self.rows.measure.metric
+
+    @property
+    def recipe(self) -> dict[str, object] | None:
+        """The arguments of `remeasure` that give this again."""
+        if self.rows is None:
+            return None
+        recipe = self.rows.recipe
+        return {"metric": recipe.metric, "transform": recipe.transform, "scale": recipe.scale}
+
+    @property
+    def description(self) -> str:
+        parts = [self.origin]
+        if self.rows is not None:
+            measure = self.rows.measure
+            parts = [f"{metrics.title(measure.metric)} on {counted(len(measure.columns), 'column')}"]
+        if isinstance(self.source, StoredPairs) and self.source.given_weights is not None:
+            parts.append("weighted")
+        if self.has_missing:
+            parts.append(counted(self.source.n_missing, "missing pair"))
+        return ", ".join(filter(None, parts)) or "dissimilarities as given"
+
+    @property
+    def column_report(self) -> str:
+        """One line on what was done with each column."""
+        report = ({} if self.rows is None else self.rows.measure.report) | self.roles
+        return " · ".join(f"{role}: {listed(labels, 8, quoted=False)}" for role, labels in report.items())
+
+    def block(self, rows: npt.ArrayLike, columns: npt.ArrayLike) -> np.ndarray:
+        """A new array of the dissimilarities from some objects to others. It builds no matrix."""
+        return self.source.block(np.asarray(rows, dtype=np.intp), np.asarray(columns, dtype=np.intp))
+
+    def coordinates(self) -> np.ndarray | None:
+        """The transformed, scaled and weighted rows that the metric is taken on; whitened for Mahalanobis."""
+        rows = self.rows
+        if rows is None or rows.measure.metric == "gower" or rows.measure.gaps.any():
+            return None
+        return None if any(column.kind == "nominal" for column in rows.measure.columns) else rows.values
+
+    def subset(self, chosen: np.ndarray) -> "Content":
+        return replace(
+            self,
+            source=self.source.subset(chosen),
+            names=tuple(self.names[i] for i in chosen.tolist()),
+            groups=None if self.groups is None else read_only(self.groups[chosen]),
+        )
+
+    def with_groups(self, groups: Any) -> "Content":
+        """With other groups: the name of a feature, which stays measured, or one value per object."""
+        if is_label(groups) and self.roles.get("groups") == [groups]:
+            return self
+        roles = {role: labels for role, labels in self.roles.items() if role != "groups"}
+        if is_label(groups):
+            if self.rows is None:
+                raise InputError(
+                    f"groups={shown(groups)} names a column, but a matrix needs one value per object."
+                )
+            roles["groups"] = [groups]
+            groups = column_named(self.rows.table, groups, "groups").to_numpy()
+        return replace(self, groups=given_groups(groups, self.names), roles=roles)
+
+    def titled(self, title: str, notes: Iterable[str] = ()) -> "Content":
+        """With the name of its source, and notes on how that was read."""
+        return replace(self, title=title, notes=(*notes, *self.notes))
+
+    def state(self) -> Fields:
+        return vars(self) | {"source": self.source.state()}
+
+    @classmethod
+    def from_state(cls, state: Fields) -> "Content":
+        saved = state["source"]
+        source = StoredPairs(**saved) if "matrix" in saved else MeasuredRows.from_state(saved)
+        groups = None if state["groups"] is None else read_only(state["groups"])
+        fields: Fields = state | {"source": source, "groups": groups}
+        return cls(**fields)

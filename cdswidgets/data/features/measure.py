@@ -1,0 +1,209 @@
+"""A metric fitted to a table: which columns it takes, how they are encoded, and a record of both."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ...checks import InputError
+from ...versioned import Fields
+from ...wording import counted, listed, shown
+from . import metrics
+from .columns import Column, infer_types, refuse_cells
+from .recipe import Recipe
+
+_UNUSABLE = {"empty": "empty", "dates": "dates (give them the type 'numeric' to measure them)"}
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`gaps` marks the columns that have missing values, and `report` maps a treatment to its columns."""
+
+    metric: str
+    columns: tuple[Column, ...]
+    weights: np.ndarray
+    gaps: np.ndarray
+    report: dict[str, list[Hashable]]
+    notes: tuple[str, ...]
+    whitening: tuple[np.ndarray, np.ndarray] | None = None
+
+    def encode(self, table: pd.DataFrame) -> np.ndarray:
+        """The rows as the numbers that `between` takes."""
+        values = np.empty((len(table), len(self.columns)))
+        power = metrics.WEIGHT_POWERS.get(self.metric, 0.0)
+        for j, column in enumerate(self.columns):
+            values[:, j] = column.encode(table[column.label]) * self.weights[j] ** power
+            self._check_column(table[column.label], values[:, j])
+        self._check_rows(values, table.index)
+        if self.whitening is None:
+            return values
+        centre, axes = self.whitening
+        # Not a matrix product: BLAS may round two equal rows differently.
+        return np.asarray(np.einsum("ij,jk->ik", values - centre, axes))
+
+    def between(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        """The dissimilarities from encoded rows `a`, fitted or new, to fitted rows `b`."""
+        if self.metric not in metrics.TAKE_MISSING:
+            return metrics.complete(a, b, self.metric)
+        gaps = self.gaps | np.isnan(a).any(axis=0) if np.isnan(a.sum()) else self.gaps
+        if self.metric in metrics.MEANS:
+            return metrics.gower(a, b, np.array([column.kind for column in self.columns]), self.weights, gaps)
+        if gaps.any():
+            return metrics.incomplete(a, b, self.metric, self.weights, gaps)
+        return metrics.complete(a, b, self.metric)
+
+    def state(self) -> Fields:
+        return asdict(self)
+
+    @classmethod
+    def from_state(cls, state: Fields) -> "Measure":
+        return replace(cls(**state), columns=tuple(Column(**column) for column in state["columns"]))
+
+    def _check_column(self, cells: pd.Series, values: np.ndarray) -> None:
+        name = metrics.title(self.metric)
+        if self.metric not in metrics.TAKE_MISSING:
+            why = f"but {name} cannot take missing values. Fill it in, or use euclidean, manhattan or gower."
+            refuse_cells(cells, np.isnan(values), why)
+        if self.metric in ("braycurtis", "jensenshannon"):
+            refuse_cells(cells, values < 0, f"but {name} needs amounts of at least 0, after any transform.")
+
+    def _check_rows(self, values: np.ndarray, index: pd.Index) -> None:
+        if self.metric == "correlation":
+            wrong, found = np.ptp(values, axis=1) == 0, "the same value in every column"
+        elif self.metric in ("cosine", "jensenshannon"):
+            wrong, found = ~values.any(axis=1), "only zeros"
+        else:
+            return
+        if wrong.any():
+            raise InputError(
+                f"The {self.metric} metric is not defined for a row with {found}: {listed(index[wrong])}. "
+                "Remove those rows, or choose another metric."
+            )
+
+
+def fit_measure(table: pd.DataFrame, recipe: Recipe) -> tuple[Measure, np.ndarray]:
+    """The measure for a table of features, and the table's encoded rows."""
+    transforms, scales = recipe.transforms(table.columns), recipe.scales(table.columns)
+    metric, kinds, aside = _choose_columns(table, recipe)
+    columns, report = [], defaultdict(list)
+    for label, kind in kinds.items():
+        transform = transforms.get(label) if kind == "numeric" else None
+        scale = _scale_for(metric, kind, scales.get(label))
+        columns.append(Column.fit(table[label], kind, transform, scale))
+        steps = [step for step in (transform, scale and f"divided by {scale}") if step]
+        report[f"{kind} ({', '.join(steps)})" if steps else kind].append(label)
+    weights = _weights(metric, [recipe.weights.get(label, 1.0) for label in kinds])
+    gaps = np.zeros(len(columns), bool)
+    measure = Measure(metric, tuple(columns), weights, gaps, {}, ())
+    values = measure.encode(table)
+    gaps = np.isnan(values).any(axis=0)
+
+    notes = [f"Set aside as {why}: {listed(labels)}." for why, labels in aside.items()]
+    others = [label for label, kind in kinds.items() if kind != "numeric"]
+    lone = len(others) == 1 and len(kinds) > 3 and kinds[others[0]] == "nominal"
+    if lone and recipe.metric_name() == "auto" and others[0] not in recipe.types:
+        notes.append(
+            f"Column {shown(others[0])} is the only one with categories, and makes the metric Gower. If it "
+            f"holds known classes, pass groups={shown(others[0])}."
+        )
+    notes += _remarks(metric, list(kinds), values, any(scales.values()))
+    report |= {f"set aside as {why.partition(' (')[0]}": labels for why, labels in aside.items()}
+    measure = replace(measure, gaps=gaps, report=dict(report), notes=tuple(notes))
+    if metric == "mahalanobis":
+        measure = replace(measure, whitening=_whitening(values))
+        values = measure.encode(table)
+    return measure, values
+
+
+def _choose_columns(
+    table: pd.DataFrame, recipe: Recipe
+) -> tuple[str, dict[Hashable, str], dict[str, list[Hashable]]]:
+    """The metric, the type that each column has for it, and the columns that it leaves out, by reason."""
+    metric, aside = recipe.metric_name(), defaultdict(list)
+    kinds = {}
+    for label, kind in infer_types(table, recipe.types).items():
+        if kind in _UNUSABLE or recipe.weights.get(label) == 0:
+            aside[_UNUSABLE.get(kind, "having weight 0")].append(label)
+        else:
+            kinds[label] = kind
+    if metric == "auto":
+        others = [label for label, kind in kinds.items() if kind != "numeric"]
+        mixed = len(others) == len(kinds) or any(table[label].nunique() > 1 for label in others)
+        metric = "gower" if mixed else "euclidean"
+    if metric == "matching":
+        kinds = dict.fromkeys(kinds, "nominal")
+    elif metric in metrics.ON_PRESENCE:
+        kinds = {
+            x: kind if kind == "nominal" and not _is_yes_no(table[x]) else "asymmetric"
+            for x, kind in kinds.items()
+        }
+    if metric not in ("gower", "matching"):
+        for label in [label for label, kind in kinds.items() if kind == "nominal"]:
+            aside["nominal (metric='gower' takes categories)"].append(label)
+            del kinds[label]
+    if not kinds:
+        reasons = "".join(f" Set aside as {why}: {listed(labels)}." for why, labels in aside.items())
+        raise InputError(f"The table has no column that metric={shown(recipe.metric)} can measure.{reasons}")
+    return metric, kinds, aside
+
+
+def _is_yes_no(values: pd.Series) -> bool:
+    try:
+        Column(values.name, "asymmetric").encode(values)
+    except InputError:
+        return False
+    return True
+
+
+def _scale_for(metric: str, kind: str, asked: str | None) -> str | None:
+    if kind in ("nominal", "asymmetric"):
+        return None
+    if metric == "gower":
+        return None if kind == "binary" else "range"
+    return "sd" if metric == "seuclidean" else asked
+
+
+def _weights(metric: str, weights: list[float]) -> np.ndarray:
+    if metric not in (*metrics.WEIGHT_POWERS, *metrics.MEANS) and len(set(weights)) > 1:
+        raise InputError(
+            f"{metrics.title(metric)} takes no column_weights. These do: "
+            f"{', '.join([*metrics.WEIGHT_POWERS, *metrics.MEANS])}."
+        )
+    return np.array(weights)
+
+
+def _remarks(metric: str, labels: list[Hashable], values: np.ndarray, scaled: bool) -> list[str]:
+    notes = []
+    constant = np.fmin.reduce(values, axis=0) == np.fmax.reduce(values, axis=0)
+    if constant.any():
+        same = listed(label for label, flat in zip(labels, constant, strict=True) if flat)
+        notes.append(f"Constant columns, which tell no objects apart: {same}.")
+        if metric in ("braycurtis", "cosine", "jensenshannon") and np.nansum(values[:, constant]):
+            notes.append(f"They still shrink {metrics.title(metric)}, so drop any that are not amounts.")
+    if missing := int(np.isnan(values).sum()):
+        notes.append(
+            f"The table has {counted(missing, 'missing value')}. Each pair was measured on the columns that "
+            "both objects have."
+        )
+    if scaled and metric in (*metrics.MEANS, *metrics.ON_PRESENCE, "seuclidean"):
+        notes.append(f"{metrics.title(metric)} has its own scaling, so scale was not used.")
+    return notes
+
+
+def _whitening(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The centre and axes in which Mahalanobis distance is Euclidean. Directions without spread drop out."""
+    centre = values.mean(axis=0)
+    spread = np.where(np.ptp(values, axis=0) > 0, values.std(axis=0, ddof=1), np.inf)
+    spread[spread == 0] = np.inf
+    _, lengths, axes = np.linalg.svd(np.linalg.qr((values - centre) / spread, mode="r"), full_matrices=False)
+    kept = lengths > 1e-9 * lengths[0]
+    if not kept.any():
+        return centre, np.zeros((len(centre), 1))
+    if kept.sum() == len(values) - 1 > 1:
+        raise InputError(
+            f"With {len(values)} objects and {len(centre)} columns, all Mahalanobis distances are equal. "
+            "Use fewer columns, or metric='euclidean' with scale='sd'."
+        )
+    return centre, axes[kept].T / spread[:, None] * (np.sqrt(len(values) - 1) / lengths[kept])

@@ -1,0 +1,171 @@
+"""Which columns of a table are features, and which hold names, groups or identifiers."""
+
+import re
+from collections.abc import Callable, Collection, Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...checks import InputError
+from ...wording import listed, shown
+from ..containers import as_frame, is_real, parse_numbers, without_blanks
+from ..limits import check_enough
+from ..names import Names, distinct, given_groups, given_names, names_of, numbered_apart, repeats
+from .cautions import cautions
+
+_IDENTIFIER = re.compile(
+    r"[Nn]o\.?|(?i:|#|nr\.?|index|key|names?|row.?names?|unnamed: 0|id[\W_].*|(.*[\W_])?id)|.*[a-z]I[Dd]"
+)
+_UNIT = re.compile(
+    r"(?i)site|plot|sample|subject|case|object|row|label|station|patient|participant|item|quadrat|transect"
+    r"|relev[eé]|respondent|student|person|individual|specimen|accession|code|pid|seqn"
+)
+_TOTAL = re.compile(r"(?i)(grand |row[ _.]?)?(totals?|sums?):?")
+_MOTHUR = ["label", "Group", "numOtus"]
+# How the caller's user can keep a column that was set aside, given its label and whether it holds numbers.
+Remedy = Callable[[Hashable, bool], str]
+
+
+@dataclass(frozen=True)
+class Roles:
+    """A table of features alone, and what was taken out of it. `report` maps a role to its columns."""
+
+    table: pd.DataFrame
+    names: Names
+    groups: np.ndarray | None
+    report: dict[str, list[Hashable]]
+    notes: tuple[str, ...]
+
+
+def assign_roles(
+    data: Any,
+    remedy: Remedy | None,
+    names: Any = None,
+    groups: Any = None,
+    features: Collection[Hashable] = (),
+) -> Roles:
+    """Take the names, groups and identifiers out of a table. The columns in `features` always stay."""
+    table = without_blanks(as_frame(data))
+    check_enough(len(table))
+    distinct(names_of(table.columns), "columns")
+    report: dict[str, list[Hashable]] = {}
+    if is_label(groups):
+        report["groups"] = [groups]
+        groups = column_named(table, groups, "groups").to_numpy()
+    elif isinstance(groups, pd.Series) and groups.index.equals(table.index):
+        groups = groups.to_numpy()
+    if is_label(names):
+        report["names"] = [names]
+    claimed = [*features, *report.get("groups", ()), *report.get("names", ())]
+    identifiers = _identifiers(table, claimed)
+    notes = []
+    rest = {label for label in table if label not in (*identifiers, *claimed) or label in features}
+    if summaries := [label for label in _summaries(table, rest) if label not in claimed]:
+        report["set aside as summaries"] = summaries
+        notes.append(f"Set aside as summaries of the other columns: {listed(summaries)}.")
+    if identifiers and names is None and _has_no_names(table.index):
+        names = identifiers.pop(0)
+        report["names"] = [names]
+        notes.append(
+            _advised(f"Column {shown(names)} names the objects, and was not measured.", remedy, table[names])
+        )
+    if identifiers:
+        report["set aside as identifiers"] = identifiers
+        notes.append(
+            _advised(f"Set aside as identifiers: {listed(identifiers)}.", remedy, table[identifiers[0]])
+        )
+
+    if is_label(names):
+        table = table.set_axis(pd.Index(column_named(table, names, "names")))
+    elif names is not None:
+        table = table.set_axis(pd.Index(given_names(names, len(table))))
+    labels = names_of(table.index)
+    if not isinstance(table.index, pd.RangeIndex) and (repeated := repeats(labels)):
+        labels = numbered_apart(labels)
+        table = table.set_axis(pd.Index(labels))
+        notes.append(f"Repeated names were numbered to tell them apart: {listed(repeated)}.")
+    taken = [label for columns in report.values() for label in columns]
+    table = table.loc[:, [label not in taken for label in table.columns]].copy()
+    notes += cautions(table, list(filter(sounds_like_names, table.columns)), features)
+    return Roles(table, labels, given_groups(groups, labels), report, tuple(notes))
+
+
+def is_label(argument: Any) -> bool:
+    """Whether an argument names a column, as opposed to holding one value per object."""
+    return isinstance(argument, str | int | np.integer)
+
+
+def sounds_like_names(label: Hashable) -> bool:
+    """Whether a column's label, such as "id" or "name", says that it identifies the rows."""
+    return isinstance(label, str) and _IDENTIFIER.fullmatch(label) is not None
+
+
+def column_named(table: pd.DataFrame, label: Hashable, argument: str) -> pd.Series:
+    """The column, or the level of the index, that an argument names."""
+    if label in list(table.columns):
+        return table.iloc[:, list(table.columns).index(label)]
+    if label in table.index.names:
+        return table.index.get_level_values(label).to_series()
+    raise InputError(f"{argument} names {shown(label)}, but the columns are {listed(table.columns, 12)}.")
+
+
+def _advised(note: str, remedy: Remedy | None, column: pd.Series) -> str:
+    return note if remedy is None else f"{note} {remedy(column.name, is_real(column.dtype))}"
+
+
+def _has_no_names(index: pd.Index) -> bool:
+    """Row numbers, even after sorting or filtering."""
+    return index.name is None and index.dtype.kind in "iu"
+
+
+def _summaries(table: pd.DataFrame, features: Collection[Hashable]) -> list[Hashable]:
+    """A column that is called a total and is one, and the cutoff and count in mothur's shared files."""
+    if list(table.columns[:3]) == _MOTHUR:
+        return [label for label in _MOTHUR[::2] if label in features and table[label].nunique() == 1]
+    numbers = [label for label, dtype in table.dtypes.items() if label in features and is_real(dtype)]
+    for label in numbers if len(numbers) > 2 else ():
+        if isinstance(label, str) and _TOTAL.fullmatch(label):
+            values = table[numbers].to_numpy(dtype=float, na_value=0.0)
+            total = values[:, numbers.index(label)]
+            if np.isfinite(values).all() and np.allclose(values.sum(axis=1) - total, total, 0.01, 0):
+                return [label]
+    return []
+
+
+def _identifiers(table: pd.DataFrame, claimed: list[Hashable]) -> list[Hashable]:
+    free = [(j, label) for j, label in enumerate(table.columns) if label not in claimed]
+    found = [label for j, label in free if _identifies(table.iloc[:, j], j == 0, len(free))]
+    if len(found) == len(free) and not any(is_label(x) and x in table for x in claimed):
+        # Nothing would be left: a tiny table of categories may well have no repeats.
+        return [label for label in found if sounds_like_names(label)][: len(free) - 1]
+    return found
+
+
+def _identifies(column: pd.Series, first: bool, n_columns: int) -> bool:
+    label = column.name if isinstance(column.name, str) else None
+    declared = sounds_like_names(label)
+    if is_real(column.dtype):
+        return label is not None and _numbers_identify(column, label, declared, first and n_columns > 2)
+    if column.dtype.kind != "O" or (isinstance(column.dtype, pd.CategoricalDtype) and not declared):
+        return False
+    known = column.dropna()
+    if len(known) < 0.9 * len(column) or pd.api.types.infer_dtype(known.astype(object)) != "string":
+        return False
+    variety = known.nunique() / len(known)
+    if declared:
+        return bool(variety > 0.5)
+    # Measurements that arrived as text are all different too.
+    return bool(variety >= 0.9 and (first or len(known) > 4) and parse_numbers(known[:1000])[1].mean() > 0.5)
+
+
+def _numbers_identify(column: pd.Series, label: str, declared: bool, leading: bool) -> bool:
+    if column.dtype.kind == "b" or not (declared or leading):
+        return False
+    values = parse_numbers(column)[0]
+    if not (np.isfinite(values).all() and (values == np.round(values)).all()):
+        return False
+    if declared or _UNIT.fullmatch(label):
+        return bool(column.nunique() > 0.9 * len(column))
+    return bool(len(values) >= 10 and values[0] in (0, 1) and (np.diff(values) == 1).all())

@@ -1,0 +1,1 @@
+"""Dissimilarities that are given pair by pair: squares, lists of pairs, similarities and counts."""

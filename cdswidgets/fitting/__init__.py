@@ -1,0 +1,1 @@
+"""What methods are built from: steps, frames, results, compiled kernels, geometry and labels."""

@@ -1,0 +1,44 @@
+"""The guide by which all pictures of one data set are coloured and turned."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from ..data import Dissimilarity, content_of
+from ..data.containers import is_real
+from ..pictures.guide import Guide
+from .geometry import classical_scaling, principal_rotation
+
+_OBJECTS, _COLUMNS = 200, 40
+_GUIDES: WeakKeyDictionary[Dissimilarity, Guide] = WeakKeyDictionary()
+
+
+def guide_of(data: Dissimilarity | pd.DataFrame) -> Guide:
+    rows = np.sort(np.random.default_rng(0).choice(len(data), min(len(data), _OBJECTS), replace=False))
+    if not isinstance(data, Dissimilarity):
+        return guide_for(rows, _differences(data.iloc[rows, :_COLUMNS]))
+    if data not in _GUIDES:
+        _GUIDES[data] = guide_for(rows, content_of(data).block(rows, rows))
+    return _GUIDES[data]
+
+
+def guide_for(rows: np.ndarray, matrix: np.ndarray) -> Guide:
+    """From the dissimilarities among `rows`. A missing one counts as average, which is enough here."""
+    matrix = np.where(np.isnan(matrix), np.nanmean(matrix), matrix)
+    matrix /= matrix.max() or 1.0
+    points = classical_scaling(matrix**2, 2)[0]
+    return Guide(rows, matrix, points @ principal_rotation(points))
+
+
+def _differences(table: pd.DataFrame) -> np.ndarray:
+    """A rough measure for any table: differences of ranks, and mismatches of categories."""
+    total = np.zeros((len(table), len(table)))
+    for _, column in table.items():
+        if is_real(column.dtype):
+            ranks = column.astype(float).rank(pct=True).fillna(0.5).to_numpy()
+            total += np.abs(ranks[:, None] - ranks)
+        else:
+            codes = pd.factorize(column.astype(str))[0]
+            total += codes[:, None] != codes
+    return total

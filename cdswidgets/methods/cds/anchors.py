@@ -1,0 +1,47 @@
+"""A fitted solution as new objects see it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ...data.content import Content
+from ...data.limits import row_blocks
+from ...data.newcomers import as_rows, to_new
+from .placement import Outsiders
+
+
+@dataclass(frozen=True)
+class Anchors:
+    """The fitted objects: `rows` of `content`, or all. `fuzzy` are their memberships at `q`, if not hard."""
+
+    content: Content
+    rows: np.ndarray | None
+    labels: np.ndarray
+    cluster_points: np.ndarray
+    fuzzy: np.ndarray | None
+    q: float
+
+    def newcomers(self, new: Any) -> Iterator[Outsiders]:
+        """The new objects in blocks, so that a long table of features never becomes a matrix."""
+        table = as_rows(new)
+        for rows in row_blocks(max(1, len(table)), len(self.labels)):
+            yield Outsiders(to_new(self.content, table.iloc[rows], self.rows).T)
+
+    def place(self, new: Outsiders) -> tuple[np.ndarray, np.ndarray]:
+        """Their clusters and implicit points."""
+        if self.fuzzy is None:
+            return new.place(self.labels, self.cluster_points)
+        memberships, points = new.place_fuzzy(self.fuzzy, self.cluster_points, self.q)
+        return memberships.argmax(axis=1), points
+
+    def accounted_for(self, new: Any) -> float:
+        """The share of Σ δ² between new and fitted objects that their cluster points account for."""
+        d, residual, total = cdist(self.cluster_points, self.cluster_points), 0.0, 0.0
+        for block in self.newcomers(new):
+            squares = (block.delta - d[np.ix_(self.labels, self.place(block)[0])]) ** 2
+            residual += float(squares.sum() if block.w is None else (block.w * squares).sum())
+            total += float(block.squares.sum())
+        return 1 - residual / total if total else 1.0

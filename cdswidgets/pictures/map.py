@@ -1,0 +1,115 @@
+"""A map: objects, cluster points and categories in a plane, with one scale for both axes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .coloring import Coloring
+from .guide import Guide
+from .palette import FIRST, UNKNOWN
+
+NAMED = 50  # up to this many objects are named
+_NUMBERED = 25  # up to this many clusters get a number at the mean of their objects
+_STACKED = 20_000
+
+
+class Chain(NamedTuple):
+    """Named points, such as a variable's categories, and whether a line joins them."""
+
+    names: Sequence[str]
+    points: np.ndarray
+    joined: bool
+
+
+@dataclass(frozen=True)
+class MapPicture:
+    """Points as they lie on the page, in the data's units. Object i belongs to cluster point `labels[i]`.
+
+    `basis` took the points from the result's axes to the page. `counts` says how many objects share each
+    one's place. A cluster without a point is NaN.
+    """
+
+    objects: np.ndarray
+    coloring: Coloring
+    names: Sequence[str]
+    labels: np.ndarray | None
+    clusters: np.ndarray
+    cluster_colors: Sequence[str]
+    basis: np.ndarray
+    chains: Sequence[Chain] = ()
+    counts: np.ndarray | None = None
+
+    @property
+    def links(self) -> np.ndarray:
+        """The points of all chains."""
+        return np.vstack([np.empty((0, 2)), *(chain.points for chain in self.chains)])
+
+    @property
+    def extent(self) -> np.ndarray:
+        """The lower left and the upper right corner of everything."""
+        points = np.vstack([self.objects, self.clusters, self.links])
+        return np.array([np.nanmin(points, axis=0), np.nanmax(points, axis=0)])
+
+    @property
+    def sizes(self) -> np.ndarray:
+        """From 0 for a lone object to 3 for the highest stacks."""
+        counts = np.ones(len(self.objects)) if self.counts is None else self.counts
+        return np.ceil(4 * np.sqrt((counts - 1) / max(counts.max() - 1, 8)) - 1).clip(0, 3).astype(np.int64)
+
+
+def map_picture(
+    points: np.ndarray,
+    guide: Guide | None,
+    names: Sequence[str],
+    labels: np.ndarray | None = None,
+    clusters: np.ndarray | None = None,
+    colors: Sequence[str] = (),
+    *,
+    coloring: Coloring | None = None,
+    axes: tuple[int, int] = (0, 1),
+    chains: Sequence[Chain] = (),
+    stacked: bool = False,
+) -> MapPicture:
+    """`guide` turns the map, which otherwise keeps its axes, and gives the `colors` if they are left out.
+
+    `coloring` colours the objects by something other than their cluster. `stacked` draws coinciding objects
+    larger.
+    """
+    n_dims = points.shape[1]
+    if guide is None:
+        basis = np.eye(n_dims, n_dims + 1)[:, [min(axis, n_dims) for axis in axes]]
+    else:
+        basis = guide.basis(points, axes)
+    if clusters is None:
+        numbered = labels is not None and labels.max() < _NUMBERED
+        clusters = centroids(points, labels) if labels is not None and numbered else np.empty((0, n_dims))
+    if not colors and labels is not None and guide is not None:
+        colors = guide.colors(labels, len(clusters))
+    if coloring is not None:
+        colors = [UNKNOWN] * len(colors)
+    elif labels is None:
+        coloring = Coloring(np.zeros(len(points), np.int64), [FIRST])
+    else:
+        coloring = Coloring(labels, colors)
+    counts = None
+    if stacked and len(points) <= _STACKED:
+        _, places, heights = np.unique(points.round(9) + 0.0, axis=0, return_inverse=True, return_counts=True)
+        counts = heights[places.ravel()]
+    chains = [Chain(chain.names, chain.points @ basis, chain.joined) for chain in chains]
+    return MapPicture(
+        points @ basis, coloring, names, labels, clusters @ basis, colors, basis, chains, counts
+    )
+
+
+def centroids(points: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Each cluster's mean point, and NaN for a cluster without objects."""
+    return pd.DataFrame(points).groupby(labels).mean().reindex(range(labels.max() + 1)).to_numpy()
+
+
+def round_length(wanted: float) -> float:
+    """The length of a scale bar: 1, 2 or 5 times a power of ten, and at most `wanted`."""
+    power = 10 ** np.floor(np.log10(wanted))
+    return float(power * max(step for step in (1, 2, 5) if step <= wanted / power + 1e-9))

@@ -1,0 +1,1 @@
+"""What is written to disk: the saved file, and tables for spreadsheets."""

@@ -1,0 +1,1 @@
+"""What explorers share: their state, controls, layout and tabs."""

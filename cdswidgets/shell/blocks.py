@@ -1,0 +1,67 @@
+"""The VAT image with CLODD's boundaries, which two explorers show."""
+
+from collections.abc import Sequence
+from typing import Any, Unpack
+
+import ipywidgets as ui
+
+from ..fitting.result import summary_of
+from ..fitting.steps import Steps, silently
+from ..methods.clodd import CLODDResult, clodd_steps
+from ..methods.vat import VATResult, image_of, vat_steps, with_image
+from ..pictures.matrix import SCREEN_PIXELS, MatrixPicture
+from ..views.matrix import MatrixView
+from ..views.text import Text, box
+from .parameters import Flag, Number, Placing
+from .state import State, Subject
+
+
+def alpha(**options: Unpack[Placing]) -> Number:
+    tooltip = "The weight of contrast between blocks (1) against sharpness of their edges (0)."
+    return Number(0.5, "α", tooltip, span=(0, 1), step=0.05, **options)
+
+
+def gamma(**options: Unpack[Placing]) -> Number:
+    tooltip = "Blocks with less than this share of the objects lower the score."
+    return Number(0.05, "γ", tooltip, span=(0, 0.5), step=0.01, limits=(0, 1), **options)
+
+
+def improved(**options: Unpack[Placing]) -> Flag:
+    return Flag(
+        False, "iVAT", "Show path distances, in which long or curved clusters are dark blocks too.", **options
+    )
+
+
+def find_blocks(subject: Subject, improved: bool, **settings: Any) -> Steps[CLODDResult]:
+    """CLODD on the VAT image. The image and its sums are made once for each data set."""
+    plain = yield from subject.once("vat", vat_steps(subject.data))
+    image = subject.keep("ivat", lambda: with_image(plain, True)) if improved else plain
+    return (yield from silently(clodd_steps(image, **settings)))
+
+
+class Blocks:
+    """The image, with `controls`, the verdict and `buttons` beside it."""
+
+    def __init__(
+        self,
+        state: State,
+        controls: Sequence[ui.Widget] = (),
+        buttons: Sequence[ui.Widget] = (),
+    ) -> None:
+        self.view = state.add(MatrixView("VAT image"))
+        self._verdict, self._hint = Text("", "cw-verdict"), Text("", "cw-note")
+        side = box([*controls, self._verdict.widget, *buttons, self._hint.widget], "cw-stack")
+        self.view.cell = box([self.view.widget, side], "cw-beside")
+        self._image: VATResult | None = None
+
+    def show(self, blocks: CLODDResult, colors: Sequence[str] = ()) -> None:
+        if blocks.vat is not self._image:
+            self._image, self._cells = blocks.vat, image_of(blocks.vat).thumbnail(SCREEN_PIXELS)
+            self.view.retitle(f"{summary_of(blocks.vat)} image, CLODD blocks")
+        self.view.show(MatrixPicture(self._cells, blocks.order, blocks.sizes, colors))
+        self._verdict.show(f"suggests {len(blocks.sizes)}, E = {blocks.score:.2f}")
+        # The thresholds are the paper's.
+        verdict = "middling (0.25 to 0.6)"
+        if not 0.25 <= blocks.score <= 0.6:
+            verdict = "good (above 0.6)" if blocks.score > 0.6 else "too low to rely on (below 0.25)"
+        self._hint.show(f"Dark squares are groups of similar objects. E is {verdict}.")

@@ -1,0 +1,98 @@
+"""The map of an explorer: its colouring, and the choice of two axes where there are more."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Generic
+
+import ipywidgets as ui
+import numpy as np
+
+from ..live.player import Moment
+from ..pictures.coloring import Coloring, by_category
+from ..pictures.map import Chain, map_picture
+from ..views.map import MapView
+from ..views.text import box, set_visible
+from .parameters import Option
+from .state import F, R, State
+
+_COLORINGS = {"cluster": "cluster", "group": "known group", "block": "CLODD block", "misfit": "misfit"}
+
+
+def color_option(*offered: str) -> Option:
+    """The `color_by` trait. "group" is on offer only where the data has groups."""
+
+    def options(state: State) -> dict[object, str]:
+        usable = (name for name in offered if name != "group" or state.subject.groups is not None)
+        return {name: _COLORINGS.get(name, name) for name in usable}
+
+    return Option(
+        offered[0], "Colour by", "What the colours of the objects show.", options, lane=None, place="more"
+    )
+
+
+class Map(Generic[F, R]):
+    """`colorings` serve further values of `color_by`, and give None while they are not ready.
+
+    A map of `scores` is GROUPALS': its axes mean something and stay, and its categories are what is named.
+    """
+
+    def __init__(
+        self,
+        state: State[F, R],
+        title: str,
+        *,
+        colorings: Mapping[str, Callable[[], Coloring | None]] | None = None,
+        on_drag: Callable[[int, np.ndarray], None] | None = None,
+        scores: bool = False,
+    ) -> None:
+        self._state, self._colorings, self._scores = state, colorings or {}, scores
+        self.view = state.add(MapView(title, on_drag))
+        self._pickers = [
+            ui.Dropdown(
+                description=name,
+                tooltip=f"Which principal axis runs {way}.",
+                _dom_classes=["cw-control", f"cw-axis-{name}"],
+            )
+            for name, way in (("x", "across"), ("y", "upwards"))
+        ]
+        self._axes = box(self._pickers, "cw-row")
+        self.view.header.children = [*self.view.header.children, self._axes]
+        self._offer_axes(2)
+        for picker in self._pickers:
+            picker.observe(lambda _: state.live.repaint(), "value")
+
+    def show(
+        self,
+        moment: Moment[F, R],
+        points: np.ndarray,
+        clusters: np.ndarray | None = None,
+        chains: Sequence[Chain] = (),
+    ) -> None:
+        """Without `clusters`, each cluster's number is put at the mean of its objects."""
+        state, subject = self._state, self._state.subject
+        self._offer_axes(points.shape[1])
+        picture = map_picture(
+            points,
+            None if self._scores else subject.guide,
+            () if self._scores else subject.names,
+            state.labels_of(moment.shot),
+            clusters,
+            state.colors_at(moment, 0 if clusters is None else len(clusters)),
+            coloring=self._coloring(),
+            axes=(self._pickers[0].value or 0, self._pickers[1].value or 0),
+            chains=chains,
+            stacked=self._scores,
+        )
+        self.view.show(picture, moment.final)
+
+    def _coloring(self) -> Coloring | None:
+        wanted, groups = self._state.get("color_by"), self._state.subject.groups
+        if wanted == "group" and groups is not None:
+            return by_category(groups)
+        return self._colorings[wanted]() if wanted in self._colorings else None
+
+    def _offer_axes(self, n_dims: int) -> None:
+        options = [(f"axis {axis + 1}", axis) for axis in range(max(2, n_dims))]
+        if len(self._pickers[0].options) != len(options):
+            for axis, picker in enumerate(self._pickers):
+                picker.options, picker.value = options, axis
+            set_visible(self._axes, n_dims > 2)

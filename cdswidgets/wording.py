@@ -1,0 +1,32 @@
+"""Phrases for messages, notes and reports."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 pair', '1,200 pairs'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shown(value: object) -> str:
+    """A value as a user would type it, cut short if it is long."""
+    text = repr(value.item() if isinstance(value, np.generic) else value)
+    return text if len(text) <= 60 else f"{text[:58]}…{text[-1]}"
+
+
+def listed(items: Iterable[object], most: int = 6, *, quoted: bool = True) -> str:
+    """The first few items, and how many more there are."""
+    items = list(items)
+    text = ", ".join(map(shown if quoted else str, items[:most]))
+    return text if len(items) <= most else f"{text} and {len(items) - most:,} more"
+
+
+def cell(row: object, column: object) -> str:
+    """The place of a cell."""
+    return f"row {shown(row)}, column {shown(column)}"
+
+
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else f"{text[: length - 1]}…"
