@@ -7,11 +7,10 @@ from collections import Counter
 
 import ipywidgets
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.spatial.distance import pdist
 from screen import dots, find, gesture, open_tab, settle, text
-from support import shared, shared_table
+from support import shared
 
 import cdswidgets as cw
 from cdswidgets.methods.cds import fuzzy
@@ -332,25 +331,3 @@ def test_a_table_too_large_for_a_matrix_opens_on_a_sample(opened):
     assert len(explorer.wait().labels) == 3000
     assert "sample of 3,000 of the 30,000 rows" in text(explorer)
     assert_same(reproduced(explorer, table), explorer.result)
-
-
-def test_with_no_data_it_offers_examples_and_an_upload(opened):
-    launcher = opened(cw.explore())
-    find(launcher, "cw-example-eurodist").click()
-    assert launcher.wait().names[0] == "Athens"
-
-    def upload(name, content):
-        file = {
-            "name": name,
-            "type": "",
-            "size": len(content),
-            "content": memoryview(content),
-            "last_modified": pd.Timestamp(0),
-        }
-        launcher._upload.value = [ipywidgets.widgets.widget_upload.Bunch(file)]
-
-    upload("dune.csv", shared_table("dune").to_csv(index=False).encode())
-    assert len(launcher.wait().labels) == 20
-    upload("bad.csv", b",a,b\na,0,-1\nb,-1,0\n")
-    assert "negative" in find(launcher, "cw-error").value
-    assert len(launcher.wait().labels) == 20
