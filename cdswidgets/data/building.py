@@ -34,13 +34,13 @@ def from_features(
     groups: Any = None,
     names: Any = None,
 ) -> Content:
-    roles = assign_roles(table, _give_a_type, names, groups, named_columns(types, column_weights))
+    roles = assign_roles(table, give_a_type, names, groups, named_columns(types, column_weights))
     columns = roles.table.columns
     weights = weights_by_column(column_weights, columns)
     recipe = Recipe(metric, copy.copy(transform), copy.copy(scale), types_by_column(types, columns), weights)
     source = MeasuredRows.fit(roles.table, recipe)
     source.check_linked(roles.names)
-    return Content(source, roles.names, roles.groups, roles.notes, roles.report)
+    return Content(source, roles.names, roles.groups, roles.notes, roles.report, unmeasured=roles.unmeasured)
 
 
 def from_similarity(
@@ -69,7 +69,7 @@ def from_variables(table: Any, absolute: bool, method: str, rule: str, groups: A
     return _stored(square, None, groups, origin)
 
 
-def _give_a_type(label: Hashable, numeric: bool) -> str:
+def give_a_type(label: Hashable, numeric: bool) -> str:
     kind = "numeric" if numeric else "nominal"
     return f"To measure it, pass types={{{shown(label)}: {kind!r}}} to from_features or read."
 

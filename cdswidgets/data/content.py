@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import numpy.typing as npt
@@ -14,10 +14,37 @@ from ..versioned import Fields
 from ..wording import counted, listed, shown
 from .containers import read_only
 from .features import metrics
+from .features.columns import infer_types
 from .features.measured import MeasuredRows
 from .features.roles import column_named, is_label
+from .features.unmeasured import Unmeasured
 from .matrices.stored import StoredPairs
 from .names import Names, given_groups
+
+_REASONS = {
+    "set aside as identifiers": "It identifies the rows.",
+    "set aside as summaries": "It sums up other columns.",
+    "set aside as empty": "It has no values.",
+    "set aside as dates": "It holds dates.",
+    "set aside as having weight 0": "It has weight 0.",
+    "set aside as nominal": "It holds categories, which this metric cannot measure.",
+}
+
+
+@dataclass(frozen=True)
+class ColumnRole:
+    """What became of one column of the user's table.
+
+    `type` is one of `from_features`, or "empty" or "dates". `reason` is a sentence if the column was set
+    aside without being asked for. Groups and names are `measured` too once they are given a type.
+    """
+
+    role: Literal["measured", "left out", "groups", "names"]
+    type: str
+    weight: float
+    reason: str
+    n_missing: int
+    measured: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +58,7 @@ class Content:
     roles: dict[str, list[Hashable]] = field(default_factory=dict)
     origin: str = ""
     title: str = ""
+    unmeasured: Unmeasured | None = None
 
     @property
     def rows(self) -> MeasuredRows | None:
@@ -85,6 +113,39 @@ class Content:
         report = ({} if self.rows is None else self.rows.measure.report) | self.roles
         return " · ".join(f"{role}: {listed(labels, 8, quoted=False)}" for role, labels in report.items())
 
+    def whole_table(self) -> pd.DataFrame | None:
+        """A new frame of the user's table, with all its columns in their order, and its own index."""
+        if self.rows is None:
+            return None
+        if self.unmeasured is not None:
+            return self.unmeasured.joined(self.rows.table)
+        # The first release saved only the features, the names and the groups.
+        table = self.rows.table.copy()
+        for label in self.roles.get("groups", ()):
+            if label not in table.columns and label not in table.index.names:
+                table[label] = self.groups
+        for label in self.roles.get("names", ()):
+            if label not in table.columns:
+                table = table.rename_axis(index=[label]).reset_index()
+        return table
+
+    def column_roles(self) -> dict[Hashable, ColumnRole]:
+        """What became of each column of `whole_table`, in its order. Empty for a matrix."""
+        rows, table = self.rows, self.whole_table()
+        if rows is None or table is None:
+            return {}
+        measured = {column.label for column in rows.measure.columns}
+        report = rows.measure.report | self.roles
+        reasons = {label: _REASONS[key] for key in report if key in _REASONS for label in report[key]}
+        types, found = infer_types(table, rows.recipe.types), {}
+        for label, n_missing in zip(table.columns, table.isna().sum().tolist(), strict=True):
+            role: Any = "measured" if label in measured else "left out"
+            role = next((x for x in ("groups", "names") if label in self.roles.get(x, ())), role)
+            reason = reasons.get(label, "") if role == "left out" else ""
+            weight = rows.recipe.weights.get(label, 1.0)
+            found[label] = ColumnRole(role, types[label], weight, reason, n_missing, label in measured)
+        return found
+
     def block(self, rows: npt.ArrayLike, columns: npt.ArrayLike) -> np.ndarray:
         """A new array of the dissimilarities from some objects to others. It builds no matrix."""
         return self.source.block(np.asarray(rows, dtype=np.intp), np.asarray(columns, dtype=np.intp))
@@ -102,20 +163,21 @@ class Content:
             source=self.source.subset(chosen),
             names=tuple(self.names[i] for i in chosen.tolist()),
             groups=None if self.groups is None else read_only(self.groups[chosen]),
+            unmeasured=None if self.unmeasured is None else self.unmeasured.subset(chosen),
         )
 
     def with_groups(self, groups: Any) -> "Content":
-        """With other groups: the name of a feature, which stays measured, or one value per object."""
+        """With other groups: the name of a column, which stays measured if it is, or one value per object."""
         if is_label(groups) and self.roles.get("groups") == [groups]:
             return self
         roles = {role: labels for role, labels in self.roles.items() if role != "groups"}
         if is_label(groups):
-            if self.rows is None:
+            if (table := self.whole_table()) is None:
                 raise InputError(
                     f"groups={shown(groups)} names a column, but a matrix needs one value per object."
                 )
             roles["groups"] = [groups]
-            groups = column_named(self.rows.table, groups, "groups").to_numpy()
+            groups = column_named(table, groups, "groups").to_numpy()
         return replace(self, groups=given_groups(groups, self.names), roles=roles)
 
     def titled(self, title: str, notes: Iterable[str] = ()) -> "Content":
@@ -123,12 +185,14 @@ class Content:
         return replace(self, title=title, notes=(*notes, *self.notes))
 
     def state(self) -> Fields:
-        return vars(self) | {"source": self.source.state()}
+        unmeasured = None if self.unmeasured is None else vars(self.unmeasured)
+        return vars(self) | {"source": self.source.state(), "unmeasured": unmeasured}
 
     @classmethod
     def from_state(cls, state: Fields) -> "Content":
         saved = state["source"]
         source = StoredPairs(**saved) if "matrix" in saved else MeasuredRows.from_state(saved)
         groups = None if state["groups"] is None else read_only(state["groups"])
-        fields: Fields = state | {"source": source, "groups": groups}
+        unmeasured = Unmeasured(**state["unmeasured"]) if state.get("unmeasured") else None
+        fields: Fields = state | {"source": source, "groups": groups, "unmeasured": unmeasured}
         return cls(**fields)

@@ -11,7 +11,7 @@ from .._first_pickles import dissimilarity_state
 from ..checks import InputError, choice, whole
 from ..versioned import Fields, Versioned
 from ..wording import counted
-from . import building
+from . import building, recasting
 from .containers import is_path
 from .content import Content
 from .features.measured import MeasuredRows
@@ -19,7 +19,7 @@ from .files.reader import read_file, read_table
 from .matrices.conversions import rule_name
 from .names import Names, chosen_objects
 
-_KEEP: Any = ...
+_KEEP: Any = recasting.KEEP
 
 
 class Dissimilarity(Versioned):
@@ -203,6 +203,24 @@ class Dissimilarity(Versioned):
         source = MeasuredRows.fit(rows.table, replace(rows.recipe, **changes))
         source.check_linked(self.names)
         return holding(replace(self._content, source=source), type(self))
+
+    def with_columns(
+        self,
+        *,
+        leave_out: Any = None,
+        types: Any = None,
+        column_weights: Any = None,
+        groups: Any = _KEEP,
+        names: Any = _KEEP,
+    ) -> "Dissimilarity":
+        """The same table under the same metric, transform and scale, with some columns treated otherwise.
+
+        `leave_out` lists columns that are not to be measured. `types` and `column_weights` are dicts by
+        column, and a column that they name is measured even if it was not. `groups` and `names` are the
+        column that serves as such, or None for none; the one that did is left out. The rest stays as it is.
+        """
+        changed = recasting.with_columns(self._content, leave_out, types, column_weights, groups, names)
+        return holding(changed, type(self))
 
     def __setstate__(self, attributes: Fields) -> None:
         self._content = Content.from_state(dissimilarity_state(attributes))

@@ -14,6 +14,7 @@ from ..containers import as_frame, is_real, parse_numbers, without_blanks
 from ..limits import check_enough
 from ..names import Names, distinct, given_groups, given_names, names_of, numbered_apart, repeats
 from .cautions import cautions
+from .unmeasured import Unmeasured
 
 _IDENTIFIER = re.compile(
     r"[Nn]o\.?|(?i:|#|nr\.?|index|key|names?|row.?names?|unnamed: 0|id[\W_].*|(.*[\W_])?id)|.*[a-z]I[Dd]"
@@ -26,6 +27,9 @@ _TOTAL = re.compile(r"(?i)(grand |row[ _.]?)?(totals?|sums?):?")
 _MOTHUR = ["label", "Group", "numOtus"]
 # How the caller's user can keep a column that was set aside, given its label and whether it holds numbers.
 Remedy = Callable[[Hashable, bool], str]
+# The columns that have each role.
+Report = dict[str, list[Hashable]]
+LEFT_OUT, _SUMMARIES, _IDENTIFIERS = "left out", "set aside as summaries", "set aside as identifiers"
 
 
 @dataclass(frozen=True)
@@ -35,8 +39,9 @@ class Roles:
     table: pd.DataFrame
     names: Names
     groups: np.ndarray | None
-    report: dict[str, list[Hashable]]
+    report: Report
     notes: tuple[str, ...]
+    unmeasured: Unmeasured
 
 
 def assign_roles(
@@ -50,21 +55,19 @@ def assign_roles(
     table = without_blanks(as_frame(data))
     check_enough(len(table))
     distinct(names_of(table.columns), "columns")
-    report: dict[str, list[Hashable]] = {}
+    report: Report = {}
     if is_label(groups):
         report["groups"] = [groups]
-        groups = column_named(table, groups, "groups").to_numpy()
     elif isinstance(groups, pd.Series) and groups.index.equals(table.index):
         groups = groups.to_numpy()
     if is_label(names):
         report["names"] = [names]
-    claimed = [*features, *report.get("groups", ()), *report.get("names", ())]
+    claimed = {*features, *report.get("groups", ()), *report.get("names", ())}
     identifiers = _identifiers(table, claimed)
-    notes = []
-    rest = {label for label in table if label not in (*identifiers, *claimed) or label in features}
+    rest = set(table.columns).difference(identifiers, claimed).union(features)
     if summaries := [label for label in _summaries(table, rest) if label not in claimed]:
-        report["set aside as summaries"] = summaries
-        notes.append(f"Set aside as summaries of the other columns: {listed(summaries)}.")
+        report[_SUMMARIES] = summaries
+    notes = []
     if identifiers and names is None and _has_no_names(table.index):
         names = identifiers.pop(0)
         report["names"] = [names]
@@ -72,24 +75,52 @@ def assign_roles(
             _advised(f"Column {shown(names)} names the objects, and was not measured.", remedy, table[names])
         )
     if identifiers:
-        report["set aside as identifiers"] = identifiers
-        notes.append(
-            _advised(f"Set aside as identifiers: {listed(identifiers)}.", remedy, table[identifiers[0]])
-        )
+        report[_IDENTIFIERS] = identifiers
+    measured = set(table.columns).difference(*report.values())
+    notes += aside_notes(table, report, remedy)
+    return split_by_role(table, report, measured, names, groups, notes, set(features))
 
+
+def aside_notes(table: pd.DataFrame, report: Report, remedy: Remedy | None) -> list[str]:
+    """Notes on the columns that were set aside without being asked for."""
+    notes = []
+    if summaries := report.get(_SUMMARIES):
+        notes.append(f"Set aside as summaries of the other columns: {listed(summaries)}.")
+    if identifiers := report.get(_IDENTIFIERS):
+        note = f"Set aside as identifiers: {listed(identifiers)}."
+        notes.append(_advised(note, remedy, table[identifiers[0]]))
+    return notes
+
+
+def split_by_role(
+    table: pd.DataFrame,
+    report: Report,
+    measured: Collection[Hashable],
+    names: Any,
+    groups: Any,
+    notes: list[str],
+    meant: Collection[Hashable],
+) -> Roles:
+    """Take a table apart once its roles are settled. `meant` are the features that the user has named."""
+    if is_label(groups):
+        groups = column_named(table, groups, "groups").to_numpy()
+    index = table.index
     if is_label(names):
-        table = table.set_axis(pd.Index(column_named(table, names, "names")))
+        index = pd.Index(column_named(table, names, "names"))
     elif names is not None:
-        table = table.set_axis(pd.Index(given_names(names, len(table))))
-    labels = names_of(table.index)
-    if not isinstance(table.index, pd.RangeIndex) and (repeated := repeats(labels)):
+        index = pd.Index(given_names(names, len(table)))
+    labels = names_of(index)
+    if not isinstance(index, pd.RangeIndex) and (repeated := repeats(labels)):
         labels = numbered_apart(labels)
-        table = table.set_axis(pd.Index(labels))
-        notes.append(f"Repeated names were numbered to tell them apart: {listed(repeated)}.")
-    taken = [label for columns in report.values() for label in columns]
-    table = table.loc[:, [label not in taken for label in table.columns]].copy()
-    notes += cautions(table, list(filter(sounds_like_names, table.columns)), features)
-    return Roles(table, labels, given_groups(groups, labels), report, tuple(notes))
+        index = pd.Index(labels)
+        notes = [*notes, f"Repeated names were numbered to tell them apart: {listed(repeated)}."]
+    is_feature = np.array([label in measured for label in table.columns], dtype=bool)
+    features = table.take(np.flatnonzero(is_feature), axis=1).copy()
+    features.index = index
+    notes = [*notes, *cautions(features, set(filter(sounds_like_names, features.columns)), meant)]
+    places = np.flatnonzero(~is_feature)
+    unmeasured = Unmeasured(table.take(places, axis=1).copy(), places, tuple(notes))
+    return Roles(features, labels, given_groups(groups, labels), report, tuple(notes), unmeasured)
 
 
 def is_label(argument: Any) -> bool:
@@ -134,7 +165,7 @@ def _summaries(table: pd.DataFrame, features: Collection[Hashable]) -> list[Hash
     return []
 
 
-def _identifiers(table: pd.DataFrame, claimed: list[Hashable]) -> list[Hashable]:
+def _identifiers(table: pd.DataFrame, claimed: Collection[Hashable]) -> list[Hashable]:
     free = [(j, label) for j, label in enumerate(table.columns) if label not in claimed]
     found = [label for j, label in free if _identifies(table.iloc[:, j], j == 0, len(free))]
     if len(found) == len(free) and not any(is_label(x) and x in table for x in claimed):
