@@ -18,6 +18,7 @@ LAYERS = [
     {"_assets", "_first_pickles", "checks", "wording"},
     {"versioned"},
     {"data", "pictures", "saving", "live"},
+    {"profiles"},
     {"datasets", "fitting", "views"},
     {"methods"},
     {"analysis"},
@@ -27,7 +28,7 @@ LAYERS = [
     {"_cli"},
     {"__main__"},
 ]
-ONLY = {"live": set(), "views": {"_assets", "pictures", "wording"}}
+ONLY = {"live": set(), "profiles": {"checks", "data", "wording"}, "views": {"_assets", "pictures", "wording"}}
 WIDGETS = {"anywidget", "bqplot", "ipywidgets", "traitlets"}
 OPTIONAL_OR_SLOW = {"joblib", "jupyterlab", "matplotlib", "openpyxl", "scipy", "tqdm"}
 TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in sorted(HOME.rglob("*.py"))}

@@ -1,6 +1,5 @@
 """Silhouette widths: how clearly each object belongs to its cluster."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,9 @@ from scipy.spatial.distance import cdist
 from ..checks import InputError, choice
 from ..data import Dissimilarity, as_dissimilarity, content_of
 from ..data.names import order_by_name
+from ..profiles.reach import mean_to_members, own_and_other, widths
 
 KINDS = ("rousseeuw", "simplified")
-_BLOCK_CELLS = 4_000_000
 
 
 def silhouette(data: Any, labels: Any, *, kind: str = "rousseeuw") -> np.ndarray:
@@ -28,19 +27,12 @@ def silhouette(data: Any, labels: Any, *, kind: str = "rousseeuw") -> np.ndarray
     data = as_dissimilarity(data)
     choice("kind", kind, KINDS)
     clusters = _cluster_numbers(labels, data.names)
-    if kind == "rousseeuw":
-        reach = _mean_to_members(data, clusters, power=1)[0]
-    else:
-        reach = _to_centres(data, clusters, labels)
-
-    own = (clusters, np.arange(len(data)))
-    a = reach[own]
-    reach[own] = np.nan
-    b = np.fmin.reduce(reach, axis=0)
+    simplified = kind == "simplified"
+    reach = _to_centres(data, clusters, labels) if simplified else mean_to_members(data, clusters)[0]
+    a, b, _ = own_and_other(reach, clusters)
     # Where b is 0, the simplified width has no finite value, and takes Rousseeuw's.
-    scale = np.maximum(a, b) if kind == "rousseeuw" else np.where(b > 0, b, a)
-    defined = (np.bincount(clusters)[clusters] > 1) & ~np.isnan(a + b) & (scale > 0)
-    return np.divide(b - a, scale, out=np.zeros(len(data)), where=defined)
+    scale = np.where(b > 0, b, a) if simplified else np.maximum(a, b)
+    return widths(a, b, scale, clusters)
 
 
 def _cluster_numbers(labels: Any, names: tuple[str, ...]) -> np.ndarray:
@@ -65,39 +57,6 @@ def _cluster_numbers(labels: Any, names: tuple[str, ...]) -> np.ndarray:
     if clusters.min() < 0:
         raise InputError(f"{names[clusters.argmin()]!r} has no label. Give it one, or leave the object out.")
     return clusters
-
-
-def _column_blocks(data: Dissimilarity) -> Iterator[tuple[slice, np.ndarray, np.ndarray | None]]:
-    """The matrix and its weights, some columns at a time if it is too large to hold."""
-    n = len(data)
-    if content_of(data).dense:
-        yield slice(None), data.matrix, data.weights
-        return
-    everyone, width = np.arange(n), max(1, _BLOCK_CELLS // n)
-    for start in range(0, n, width):
-        columns = slice(start, start + width)
-        block, weights = content_of(data).block(everyone, everyone[columns]), None
-        if (missing := np.isnan(block)).any():
-            weights = (~missing & (everyone[:, None] != everyone[columns])).astype(float)
-        yield columns, block, weights
-
-
-def _mean_to_members(data: Dissimilarity, clusters: np.ndarray, power: int) -> tuple[np.ndarray, np.ndarray]:
-    """For each cluster and object, the mean of δ^power to the other members (or NaN), and their weight."""
-    from scipy.sparse import csr_array
-
-    n, sizes = len(data), np.bincount(clusters)
-    members = csr_array((np.ones(n), (clusters, np.arange(n))))
-    sums, masses = np.empty((len(sizes), n)), np.empty((len(sizes), n))
-    for columns, block, weights in _column_blocks(data):
-        values = block if power == 1 else block**power
-        if weights is None:
-            sums[:, columns] = members @ values
-            masses[:, columns] = sizes[:, None] - (np.arange(len(sizes))[:, None] == clusters[columns])
-        else:
-            sums[:, columns] = members @ np.where(weights > 0, weights * values, 0.0)
-            masses[:, columns] = members @ weights
-    return np.divide(sums, masses, out=np.full_like(sums, np.nan), where=masses > 0), masses
 
 
 def _to_centres(data: Dissimilarity, clusters: np.ndarray, result: Any) -> np.ndarray:
@@ -129,7 +88,7 @@ def _to_medoids(
 
 def _to_implied_centroids(data: Dissimilarity, clusters: np.ndarray) -> np.ndarray:
     """From dissimilarities alone: |x_i − centroid|² = Σ_j δ²_ij / n − Σ_hj δ²_hj / (2n²) over the members."""
-    means, masses = _mean_to_members(data, clusters, power=2)
+    means, masses = mean_to_members(data, clusters, power=2)
     own, sizes = (clusters, np.arange(len(data))), np.bincount(clusters)
     pair_sums = np.bincount(clusters, np.nan_to_num(means[own]) * masses[own])
     pair_masses = np.bincount(clusters, masses[own])

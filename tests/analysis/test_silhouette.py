@@ -69,7 +69,7 @@ def test_a_table_without_a_matrix_is_measured_in_blocks(kind, monkeypatch):
     x[:3, :2] = x[3:6, 2] = np.nan
     expected = [cw.silhouette(table, LABELS, kind=kind) for table in (X, x)]
     monkeypatch.setattr(rows, "MAX_DENSE_ROWS", 10)
-    monkeypatch.setattr("cdswidgets.analysis.silhouette._BLOCK_CELLS", 280)
+    monkeypatch.setattr("cdswidgets.profiles.reach._BLOCK_CELLS", 280)
     for table, widths in zip((X, x), expected, strict=True):
         data = cw.Dissimilarity.from_features(table)
         assert not content_of(data).dense

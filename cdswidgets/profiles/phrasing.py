@@ -1,0 +1,78 @@
+"""A short phrase for each cluster."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from .profile import CategoryProfile, ColumnProfile, NumberProfile
+from .traits import APART, Trait, category_traits, number_traits
+
+# The chance that shuffled labels get any phrase at all.
+_RISK = 0.01
+_MOST_PARTS = 3
+# Of a wide table, the columns that are looked at for each cluster.
+_SHORTLIST = 40
+_SAYS_LITTLE = re.compile(
+    r"(?i).{0,2}|[\W\d_].*|yes|true|false|none|other|unknown|(very.)?(low|high|good|bad|poor)|mid(dle)?|medium"
+    r"|small|large|present|absent|pos(itive)?|neg(ative)?|normal|never|sometimes|often|always|(dis)?agree"
+)
+
+
+def phrases(profiles: Sequence[ColumnProfile], n_clusters: int) -> list[str]:
+    """For each cluster up to three things that set it apart, such as "high income, mostly web", or ""."""
+    traits: list[list[Trait]] = [[] for _ in range(n_clusters)]
+    for trait in _traits([profile for profile in profiles if profile.counts.shape[1] > 1]):
+        if trait.cluster < n_clusters:
+            traits[trait.cluster].append(trait)
+    return [", ".join(trait.text for trait in _chosen(own)) for own in traits]
+
+
+def _traits(profiles: Sequence[ColumnProfile]) -> Iterator[Trait]:
+    if not profiles:
+        return
+    # Two clusters are one comparison.
+    n_filled = np.count_nonzero(profiles[0].sizes)
+    risk = _RISK / (len(profiles) * (n_filled if n_filled > 2 else 1))
+    categorical = [profile for profile in profiles if isinstance(profile, CategoryProfile)]
+    uses = Counter(name for profile in categorical for name in profile.categories)
+    for profile in _shortlisted(profiles):
+        if isinstance(profile, NumberProfile):
+            yield from number_traits(profile, risk)
+        elif isinstance(profile, CategoryProfile):
+            vague = any(uses[name] > 1 or _SAYS_LITTLE.fullmatch(name) for name in profile.categories)
+            yield from category_traits(profile, risk, named=vague or profile.kind != "category")
+
+
+def _shortlisted(profiles: Sequence[ColumnProfile]) -> list[ColumnProfile]:
+    """The most telling columns, and those in which each cluster departs most from the whole."""
+    if len(profiles) <= 5 * _SHORTLIST:
+        return list(profiles)
+    departures = np.nan_to_num([_departures(profile) for profile in profiles])
+    best = np.argsort(-departures, axis=0, kind="stable")[:_SHORTLIST]
+    return [profiles[j] for j in np.union1d(best, np.arange(_SHORTLIST))]
+
+
+def _departures(profile: ColumnProfile) -> np.ndarray:
+    if isinstance(profile, NumberProfile):
+        return np.abs(2 * profile.rank_means - 1)
+    return (profile.shares - profile.overall).max(axis=1)
+
+
+def _chosen(traits: list[Trait]) -> list[Trait]:
+    """The strongest traits, with preference for those that tell the cluster from its remaining lookalikes."""
+    leads = np.array([trait.leads for trait in traits], dtype=bool)
+    if not leads.any():
+        return []
+    effects, gaps = np.array([trait.effect for trait in traits]), np.array([trait.gaps for trait in traits])
+    alike, allowed = gaps.max(axis=0) >= APART / 2, leads
+    chosen: list[int] = []
+    while len(chosen) < _MOST_PARTS and allowed.any():
+        news = gaps[:, alike].mean(axis=1) if alike.any() else 0.0
+        chosen.append(int(np.where(allowed, effects + news, -np.inf).argmax()))
+        alike &= gaps[chosen[-1]] < APART
+        # A much weaker trait would only dilute the phrase, unless it settles a likeness.
+        allowed = (leads & (effects >= 0.6 * effects[chosen[0]])) | (gaps[:, alike] >= APART).any(axis=1)
+        allowed[chosen] = False
+    return [traits[j] for j in chosen]

@@ -1,0 +1,150 @@
+"""What one column can say about each cluster.
+
+Effects are on one scale for all kinds: how much more often a member lies above an outsider than below it
+(Cliff's δ), which for a category is the difference between its shares inside and outside the cluster.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .chance import excess_chance, shift_chance
+from .profile import CategoryProfile, ColumnProfile, NumberProfile
+from .text import label_text
+
+LEAST_EFFECT = 0.4
+# From this effect between two clusters on, they are told apart.
+APART = 0.6
+_MOSTLY = 0.6
+_FEWEST = 5
+_WORDS = {"date": ("early", "mid-range", "late")}
+_COMPARATIVES = {"low": "lower", "high": "higher", "early": "earlier", "late": "later"}
+
+
+class Trait(NamedTuple):
+    """One part of a phrase. `gaps` is its effect against each of the clusters.
+
+    One that does not lead is too common to mark the cluster, but tells it from one that the column marks.
+    """
+
+    cluster: int
+    text: str
+    effect: float
+    gaps: np.ndarray
+    leads: bool = True
+
+
+def number_traits(profile: NumberProfile, risk: float) -> Iterator[Trait]:
+    """High, low or medium. `risk` is the chance allowed to shuffled labels for each cluster."""
+    known, n = profile.known, int(profile.known.sum())
+    means = np.nan_to_num(profile.rank_means, nan=0.5)
+    effects = 2 * (means - 0.5) * n / np.maximum(n - known, 1)
+    covered = _covered(profile)
+    sides = np.zeros(len(known))
+    for k in np.flatnonzero(covered & (np.abs(effects) >= LEAST_EFFECT)).tolist():
+        if 2 * _chance_of_side(profile, k) <= risk:
+            sides[k] = np.sign(effects[k])
+    if not sides.any():
+        return
+
+    gaps, name = _rank_gaps(profile), label_text(profile.label)
+    low, medium, high = _WORDS.get(profile.kind, ("low", "medium", "high"))
+    for k in np.flatnonzero(covered).tolist():
+        effect, own_gaps = abs(effects[k]), np.abs(gaps[k])
+        word = high if effects[k] > 0 else low
+        if sides[k]:
+            beyond = sides[k] * gaps[k, sides == sides[k]]
+            if known[k] > 0.75 * n:  # the bulk is the norm
+                word = _COMPARATIVES[word]
+            elif beyond.max() >= APART and beyond.min() > -APART:
+                word = f"very {word}"
+            yield Trait(k, f"{word} {name}", effect, own_gaps)
+            continue
+        above_low, below_high = (gaps[k, sides < 0] >= APART).any(), (gaps[k, sides > 0] <= -APART).any()
+        if known[k] < _FEWEST or not (above_low or below_high):
+            continue
+        # A mixture of both ends has a middling mean too.
+        central = effect < LEAST_EFFECT and 2 * profile.rank_variances[k] <= _rank_variance(profile)
+        if central and above_low and below_high:
+            # To be in the middle says less than to be at an end.
+            yield Trait(k, f"{medium} {name}", 0.75 * own_gaps @ known / (n - known[k]), own_gaps)
+        elif effect >= LEAST_EFFECT / 2 and (above_low if effects[k] > 0 else below_high):
+            yield Trait(k, f"{_COMPARATIVES[word]} {name}", effect, own_gaps, leads=False)
+        elif central:
+            yield Trait(k, f"{medium} {name}", effect, own_gaps, leads=False)
+
+
+def category_traits(profile: CategoryProfile, risk: float, named: bool) -> Iterator[Trait]:
+    """The category, pair or ordered run that marks each cluster. `named` adds the column's label."""
+    known, totals = profile.known, profile.counts.sum(axis=0)
+    n, n_categories = int(known.sum()), len(totals)
+    n_choices = n_categories if n_categories <= 3 else n_categories * (n_categories + 1) // 2
+    prefix = f"{label_text(profile.label)} " if named else ""
+    marked, minor = np.zeros(len(known), bool), []
+    for k in np.flatnonzero(_covered(profile)).tolist():
+        excess = profile.counts[k] / known[k] - (totals - profile.counts[k]) / (n - known[k])
+        # Fewer words win, unless more of them say clearly more.
+        chosen = max(_choices(profile, excess), key=lambda c: excess[c].sum() - 0.15 * (len(c) > 1))
+        effect, hits = excess[chosen].sum(), profile.counts[:, chosen].sum(axis=1)
+        shares = hits / np.maximum(known, 1)
+        text = _category_words(profile, chosen, shares[k], everyone=hits[k] == profile.sizes[k])
+        trait = Trait(k, prefix + text, effect, np.where(known > 0, (shares[k] - shares).clip(0), 0.0))
+        chance = n_choices * excess_chance(int(hits[k]), int(known[k]), int(hits.sum()), n)
+        if effect >= LEAST_EFFECT and chance <= risk:
+            marked[k] = True
+            yield trait
+        elif known[k] >= _FEWEST:
+            minor.append(trait._replace(leads=False))
+    yield from (trait for trait in minor if (trait.gaps[marked] >= APART).any())
+
+
+def _covered(profile: ColumnProfile) -> np.ndarray:
+    """The clusters that have enough values to be spoken for, and others to be compared with."""
+    known, n = profile.known, profile.known.sum()
+    return (known > 0) & (known < n) & (2 * known * profile.sizes.sum() >= profile.sizes * n)
+
+
+def _chance_of_side(profile: NumberProfile, k: int) -> float:
+    known, means = profile.known, profile.rank_means
+    size, n = int(known[k]), int(known.sum())
+    chance = shift_chance(means[k] - 0.5, _rank_variance(profile), size, n)
+    if 2 * profile.off_median.sum() > n:
+        return chance
+    # Most values are one and the same, so ranks are far from normal, and the exceptions are counted too.
+    toward, away = profile.off_median.T[::-1] if means[k] > 0.5 else profile.off_median.T
+    many = excess_chance(int(toward[k]), size, int(toward.sum()), n)
+    few = excess_chance(size - int(away[k]), size, n - int(away.sum()), n)
+    return max(chance, min(many, few))
+
+
+def _rank_variance(profile: NumberProfile) -> float:
+    squares = profile.rank_variances + (profile.rank_means - 0.5) ** 2
+    return float(np.nansum(profile.known * squares) / profile.known.sum())
+
+
+def _rank_gaps(profile: NumberProfile) -> np.ndarray:
+    """About Cliff's δ between each two clusters, from the means and variances of their ranks."""
+    means, variances = profile.rank_means, profile.rank_variances
+    spreads = np.sqrt(variances[:, None] + variances + 1e-12)
+    return np.nan_to_num(np.tanh(0.85 * (means[:, None] - means) / spreads))
+
+
+def _choices(profile: CategoryProfile, excess: np.ndarray) -> list[list[int]]:
+    """The sets of categories that are worth naming."""
+    best = np.argsort(-excess, kind="stable")[:2].tolist()
+    if profile.kind != "ordered":
+        return [best[:1], best]
+    running = np.append(0.0, excess.cumsum())
+    last = int((running - np.minimum.accumulate(running)).argmax())
+    return [best[:1], list(range(int(running[:last].argmin()), last))] if last else [best[:1]]
+
+
+def _category_words(profile: CategoryProfile, chosen: list[int], share: float, everyone: bool) -> str:
+    if profile.kind == "ordered":
+        names = profile.span(chosen[0], chosen[-1])
+    else:
+        names = " or ".join(profile.categories[c] for c in sorted(chosen))
+    if everyone:
+        return f"all {names}"
+    return f"mostly {names}" if share >= _MOSTLY else f"often {names}"
