@@ -29,6 +29,7 @@ _HOMES = {
     "methods.active": ["ActiveClustering"],
     "methods.anneal": ["AnnealResult", "anneal"],
     "methods.cds": ["CDSResult", "cds"],
+    "analysis.assess": ["Assessment", "assess"],
     "analysis.choose_k": ["choose_k"],
     "methods.clodd": ["CLODDResult", "clodd"],
     "methods.groupals": ["GroupalsResult", "groupals"],
@@ -45,6 +46,7 @@ __all__ = [
     "ActiveExplorer",
     "AnnealResult",
     "AnnealingExplorer",
+    "Assessment",
     "CDSExplorer",
     "CDSResult",
     "CLODDResult",
@@ -63,6 +65,7 @@ __all__ = [
     "anneal",
     "as_dissimilarity",
     "as_table",
+    "assess",
     "cds",
     "choose_k",
     "clara",
@@ -84,6 +87,7 @@ __all__ = [
 
 if _TYPE_CHECKING:
     from . import datasets
+    from .analysis.assess import Assessment, assess
     from .analysis.choose_k import choose_k
     from .analysis.silhouette import silhouette
     from .checks import InputError

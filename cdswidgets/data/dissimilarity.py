@@ -12,6 +12,7 @@ from ..checks import InputError, choice, whole
 from ..versioned import Fields, Versioned
 from ..wording import counted
 from . import building, recasting
+from .cautions import cautions_of
 from .containers import is_path
 from .content import Content
 from .features.measured import MeasuredRows
@@ -152,9 +153,10 @@ class Dissimilarity(Versioned):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Sentences on what was set aside or assumed."""
+        """Sentences on what was set aside or assumed, and on columns or objects that would decide a fit."""
         rows = self._content.rows
-        return self._content.notes + (() if rows is None else rows.measure.notes)
+        cautions = tuple(caution.note for caution in cautions_of(self._content))
+        return self._content.notes + (() if rows is None else rows.measure.notes) + cautions
 
     @property
     def title(self) -> str:

@@ -30,7 +30,7 @@ def test_numbered_units_name_the_rows(label):
 @pytest.mark.parametrize(("label", "values"), [("Ticket", NUMBERS), ("id", [1, 1, 2, 2, 3, 3, 4, 4])])
 def test_a_likely_identifier_that_is_measured_is_noted(label, values):
     assert f"{label!r} was measured, but looks like an identifier" in notes(led_by(label, values))
-    assert notes(led_by(label, values), types={label: "numeric"}) == notes(COUNTS) == ""
+    assert notes(led_by(label, values), types={label: "numeric"}, scale="sd") == notes(COUNTS) == ""
 
 
 def test_margins_are_set_aside(tmp_path):

@@ -1,0 +1,78 @@
+"""The dip on the straight line between two clusters, which shows in any number of dimensions."""
+
+import numpy as np
+
+from .dip import Dip, shortfall
+
+# The line has one cluster's median at 0 and the other's at 1, and is cut into sixteenths.
+_STEPS, _BEYOND = 16, 12
+_EDGES = np.arange(-_BEYOND, _STEPS + _BEYOND + 1) / _STEPS
+# Narrower valleys would add more chance dips than real ones.
+_VALLEYS = [(start, start + width) for width in (4, 6, 8, 11, 14) for start in range(1, _STEPS - width)]
+_STARTS, _ENDS = np.transpose(_VALLEYS) + _BEYOND
+_SIDES = np.array([2, 4, 8])
+_LABEL = "Place on the line from one cluster to the other"
+
+
+def line_dip(points: np.ndarray, second: np.ndarray, blur: np.ndarray) -> tuple[Dip, np.ndarray]:
+    """The dip between the objects that `second` marks and the others, and those that lie beyond it.
+
+    `blur` is added to each object's place on the line. The line is drawn again once the dip has sorted them.
+    """
+    centred = points - points.mean(axis=0)
+    scatter = centred.T @ centred
+    for _ in range(2):
+        places = _places(centred, scatter, second, blur)
+        dip = _deepest(places)
+        beyond = places > sum(dip.valley) / 2
+        if dip.clarity <= 0 or (beyond == second).all() or not 1 < beyond.sum() < len(beyond) - 1:
+            break
+        second = beyond
+    return dip, second
+
+
+def _places(centred: np.ndarray, scatter: np.ndarray, second: np.ndarray, blur: np.ndarray) -> np.ndarray:
+    """Fisher's discriminant as a ridge regression, with each object left out of the line that places it.
+
+    Otherwise any two halves of a cloud would lie apart, given enough dimensions.
+    """
+    n, p = centred.shape
+    target = second - second.mean()
+    pull = centred.T @ target
+    within = scatter - np.outer(pull, pull) / (target @ target)
+    # Shrink towards round clusters as far as the sample allows (Chen, Wiesel, Eldar & Hero 2010).
+    trace, squares = np.trace(within), np.sum(within**2)
+    share = np.clip((squares + trace**2) / max(n * (squares - trace**2 / p), 1e-300), 1e-4, 0.95)
+    ridge = share / (1 - share) * trace / p + 1e-9 * np.trace(scatter)
+    whitened = centred @ np.linalg.inv(scatter + ridge * np.eye(p))
+    leverage = np.einsum("ij,ij->i", whitened, centred) + 1 / n
+    places = (whitened @ pull - leverage * target) / (1 - leverage)
+    start, end = _middle(places[~second]), _middle(places[second])
+    if end <= start:
+        return np.full(n, 0.5)
+    length = np.linalg.norm(pull) / (target @ target)
+    return np.asarray((places - start) / (end - start) + blur / length)
+
+
+def _middle(values: np.ndarray) -> float:
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
+
+
+def _deepest(places: np.ndarray) -> Dip:
+    """The stretch between 0 and 1 that falls most clearly short of some stretch on each side of it."""
+    running = np.searchsorted(np.sort(places), _EDGES)
+    fullest = np.empty((2, len(_STARTS), len(_SIDES)))
+    for column, width in enumerate(_SIDES):
+        held = running[width:] - running[:-width]
+        fullest[0, :, column] = np.maximum.accumulate(held)[_STARTS - width]
+        fullest[1, :, column] = np.maximum.accumulate(held[::-1])[::-1][_ENDS]
+    inside, widths = (running[_ENDS] - running[_STARTS])[:, None], (_ENDS - _STARTS)[:, None]
+    clarity = shortfall(inside, fullest, widths / (widths + _SIDES)).max(axis=2).min(axis=0)
+    best = clarity.argmax()
+    lower = (fullest[:, best] / _SIDES).max(axis=1).min()
+    depth = inside[best, 0] / widths[best, 0] / lower if lower else 1.0
+    valley = float(_EDGES[_STARTS[best]]), float(_EDGES[_ENDS[best]])
+    return Dip(
+        max(float(clarity[best]), 0.0), float(depth), valley, _EDGES[::2], np.diff(running[::2]), _LABEL
+    )

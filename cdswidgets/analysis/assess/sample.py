@@ -1,0 +1,106 @@
+"""The objects that are examined, and how the others get their clusters."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...data.cautions import known_block
+from ...data.content import Content
+from ...data.limits import row_blocks
+from ...fitting.steps import Steps, random_stream
+from .cloud import NEIGHBOURS, nearest
+
+# Enough for 50 clusters of 40.
+_MOST = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """`drawn` are positions in the data, and `rows` their rows in `matrix`, which equal objects share.
+
+    `matrix` is complete, and its largest value is 1. `blur` spreads objects over the cells of a grid.
+    """
+
+    drawn: np.ndarray
+    rows: np.ndarray
+    matrix: np.ndarray
+    blur: np.ndarray
+
+
+def sample_steps(content: Content, seed: int) -> Steps[Sample]:
+    n, random = len(content.names), random_stream(seed, 0)
+    drawn = np.sort(random.choice(n, min(n, _MOST), replace=False))
+    matrix = np.empty((len(drawn), len(drawn)))
+    for rows in row_blocks(*matrix.shape):
+        matrix[rows] = known_block(content, drawn[rows], drawn)
+        yield None
+    np.fill_diagonal(matrix, 0.0)
+    # A repeated row is no new evidence, and would pass for a tight cluster.
+    twin = (matrix == 0).argmax(axis=1)
+    while (twin != twin[twin]).any():
+        twin = twin[twin]
+    distinct, places = np.unique(twin, return_inverse=True)
+    if content.has_missing:
+        matrix = yield from _filled(matrix)
+    if len(distinct) < len(drawn):
+        matrix = matrix[distinct[:, None], distinct]
+    if content.metric == "sqeuclidean":
+        matrix = np.sqrt(matrix)
+    matrix /= matrix.max() or 1.0
+    matrix[matrix < 1e-12] = 1e-12
+    np.fill_diagonal(matrix, 0.0)
+    return Sample(drawn, places, matrix, _grid_step(matrix) * random.uniform(-0.5, 0.5, len(matrix)))
+
+
+def spread_steps(content: Content, sample: Sample, labels: np.ndarray) -> Steps[np.ndarray]:
+    """For a partition of the sample's rows, a row of the same cluster for every object of the data.
+
+    An object outside the sample goes with the most of its nearest neighbours inside it.
+    """
+    rows = np.zeros(len(content.names), np.intp)
+    rows[sample.drawn] = sample.rows
+    if not labels.any():
+        return rows
+    others = np.setdiff1d(np.arange(len(rows)), sample.drawn)
+    for part in row_blocks(len(others), len(sample.drawn)):
+        block = np.fmin(known_block(content, others[part], sample.drawn), np.inf)
+        closest = block.min(axis=1)
+        near = sample.rows[nearest(block, NEIGHBOURS)]
+        votes = (labels[near][:, :, None] == labels[near][:, None, :]).sum(axis=2)
+        winner = np.where((closest == 0) | content.has_missing, 0, votes.argmax(axis=1))
+        rows[others[part]] = near[np.arange(len(near)), winner]
+        yield None
+    return rows
+
+
+def _filled(matrix: np.ndarray) -> Steps[np.ndarray]:
+    """A missing pair gets the mean dissimilarity from each object's nearest neighbours to the other."""
+    missing = np.isnan(matrix)
+    values, known = np.where(missing, 0.0, matrix), ~missing
+    np.fill_diagonal(known, False)
+    # So many neighbours that about five of them know the other object.
+    count = min(int(np.ceil(NEIGHBOURS / max(known.mean(), 0.1))), len(matrix) - 1)
+    ranked = np.where(known, matrix, np.inf)
+    sums, counts = np.zeros(matrix.shape), np.zeros(matrix.shape)
+    for _ in range(count):
+        near = nearest(ranked, 1)[:, 0]
+        usable = known[np.arange(len(matrix)), near][:, None] & known[near]
+        sums += values[near] * usable
+        counts += usable
+        yield None
+    sums, counts = sums + sums.T, counts + counts.T
+    guess = np.divide(sums, counts, out=np.full(matrix.shape, values.max()), where=counts > 0)
+    return np.where(missing, guess, matrix)
+
+
+def _grid_step(matrix: np.ndarray) -> float:
+    """The step of rounded, counted or yes-or-no data, which shows in ties among neighbours. Otherwise 0.
+
+    The space between two values that a column can take is no gap.
+    """
+    squared = np.sort(matrix[:: 1 + len(matrix) // 200], axis=1)[:, : 2 * NEIGHBOURS + 1] ** 2
+    steps = np.diff(squared, axis=1)
+    tied = steps <= 1e-9 * squared[:, 1:]
+    if not tied.size or tied.any(axis=1).mean() < 0.5:
+        return 0.0
+    return float(np.sqrt(np.median(steps[~tied])))

@@ -1,0 +1,158 @@
+"""What would decide any fit of the data without the user knowing: a column's unit, or a few far objects."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..wording import listed, shown
+from .content import Content
+from .limits import row_blocks
+from .matrices.stored import StoredPairs
+from .shares import SQUARING, shares_among
+
+# Five times the spread of the rest is more than like things differ by, be they columns or objects.
+_TIMES = 5
+_NEARLY_ALL = 0.9
+_FEWEST_OBJECTS = 8
+_NAMED = 12
+# The metrics that take columns in their own units. Ecologists mean abundant species to weigh more.
+_IN_UNITS = ("euclidean", "sqeuclidean", "manhattan", "chebyshev", "cosine", "correlation")
+
+
+@dataclass(frozen=True)
+class Caution:
+    """`text` says what was found, `advice` what to do in Python, and `action` is a label for a button.
+
+    The remedy is `data.remeasure(**remeasure)`, or else leaving out the objects at the positions `leave_out`.
+    """
+
+    text: str
+    advice: str
+    action: str
+    remeasure: dict[str, str] = field(default_factory=dict)
+    leave_out: tuple[int, ...] = ()
+
+    @property
+    def note(self) -> str:
+        return f"{self.text} {self.advice}"
+
+
+_FOUND: WeakKeyDictionary[Content, tuple[Caution, ...]] = WeakKeyDictionary()
+
+
+def cautions_of(content: Content) -> tuple[Caution, ...]:
+    """The cautions for `content_of(data)`, which are worked out once."""
+    if content not in _FOUND:
+        far = _far_objects(content) or _far_pair(content)
+        # One wrong cell is no reason to scale its column.
+        columns = _loud_columns(content, () if far is None else far.leave_out)
+        _FOUND[content] = tuple(caution for caution in (far, columns) if caution is not None)
+    return _FOUND[content]
+
+
+def column_shares(content: Content) -> dict[Hashable, float]:
+    """Each measured column's share of the dissimilarities, or of their squares where the metric squares."""
+    return {} if content.rows is None else shares_among(content.rows, np.arange(len(content.names)))
+
+
+def _loud_columns(content: Content, left_out: tuple[int, ...]) -> Caution | None:
+    rows, n = content.rows, len(content.names)
+    if rows is None or content.metric not in _IN_UNITS or n < _FEWEST_OBJECTS:
+        return None
+    scaled = isinstance(rows.recipe.scale, str) and rows.recipe.scale == "sd"
+    if scaled or np.ptp(rows.measure.weights) > 0:
+        return None
+    shares = shares_among(rows, np.delete(np.arange(n), list(left_out)))
+    labels = sorted((label for label in shares if shares[label] > 0), key=lambda label: -shares[label])
+    ranked = np.array([shares[label] for label in labels])
+    times = _TIMES**2 if content.metric in SQUARING else _TIMES
+    for count in range(1, min(3, len(ranked))):
+        share = ranked[:count].sum()
+        if share >= _NEARLY_ALL and ranked[count - 1] >= times * np.median(ranked[count:]):
+            subject = "Column {} makes" if count == 1 else "Columns {} and {} make"
+            return Caution(
+                f"{subject.format(*map(shown, labels))} up {min(share, 0.999):.1%} of the distances, "
+                "so the rest hardly count.",
+                'If the columns have different units, use data.remeasure(scale="sd").',
+                "Scale the columns",
+                remeasure={"scale": "sd"},
+            )
+    return None
+
+
+def _far_objects(content: Content) -> Caution | None:
+    """At most one object in 20, if their pairs hold most of the sum of squares that methods fit."""
+    n = len(content.names)
+    if n < _FEWEST_OBJECTS:
+        return None
+    anchors = np.random.default_rng(0).choice(n, min(n, 25 if n < 20_000 else 5), replace=False)
+    block = known_block(content, anchors, np.arange(n))
+    block[np.arange(len(anchors)), anchors] = np.nan
+    known = np.count_nonzero(~np.isnan(block), axis=0)
+    away = np.nan_to_num(np.sort(block, axis=0)[(known - 1) // 2, np.arange(n)])
+    edge = np.partition(away, n - 1 - max(1, n // 20))[n - 1 - max(1, n // 20)]
+    is_far = away > _TIMES * edge
+    if not edge or np.sum(away[is_far] ** 2) <= np.sum(away[~is_far] ** 2) / 2:
+        return None
+    far = np.flatnonzero(is_far)[np.argsort(-away[is_far], kind="stable")]
+    names = listed(content.names[i] for i in far)
+    subject = f"Object {names} lies" if len(far) == 1 else f"Objects {names} lie"
+    verb = "it decides" if len(far) == 1 else "they decide"
+    return _leaving_out(
+        content, far, f"{subject} so far from the rest that {verb} the fit.{_cell(content, far[0])}"
+    )
+
+
+def _cell(content: Content, far: int) -> str:
+    """The value that puts an object far away, if one does."""
+    rows = content.rows
+    if rows is None or content.metric not in _IN_UNITS:
+        return ""
+    others = np.ma.masked_invalid(rows.values[:: 1 + len(rows.values) // 200])
+    squares = np.ma.filled((np.ma.masked_invalid(rows.values[far]) - np.ma.median(others, axis=0)) ** 2, 0.0)
+    if squares.max() <= _NEARLY_ALL * squares.sum():
+        return ""
+    label = rows.measure.columns[squares.argmax()].label
+    return (
+        f" Column {shown(label)} holds {shown(rows.table[label].iloc[far])} for {shown(content.names[far])}."
+    )
+
+
+def _far_pair(content: Content) -> Caution | None:
+    """One cell of a matrix that holds most of its sum of squares."""
+    n = len(content.names)
+    if not isinstance(content.source, StoredPairs) or n < _FEWEST_OBJECTS:
+        return None
+    matrix, weights, squares = content.source.matrix, content.source.given_weights, np.empty(n)
+    for rows in row_blocks(n, n):
+        block = matrix[rows] if weights is None else matrix[rows] * (weights[rows] > 0)
+        block = np.nan_to_num(block) if content.has_missing else block
+        squares[rows] = np.einsum("ij,ij->i", block, block)
+    pair = np.sort(np.argsort(squares)[-2:])
+    cells = np.nan_to_num(known_block(content, pair, np.arange(n)))
+    value, others = cells[0, pair[1]], np.delete(cells, pair, axis=1).max()
+    if value**2 <= squares.sum() / 4 or value <= _TIMES * others or not others:
+        return None
+    first, second = (shown(content.names[i]) for i in pair)
+    text = f"The dissimilarity of {first} and {second}, {value:g}, is so large that it decides the fit."
+    return _leaving_out(content, pair, text)
+
+
+def _leaving_out(content: Content, objects: np.ndarray, text: str) -> Caution:
+    them = "it" if len(objects) == 1 else "them"
+    names = [content.names[i] for i in objects]
+    call = f"data.subset([name not in {names!r} for name in data.names])"
+    if len(objects) > _NAMED:
+        call = "data.subset(keep), where keep marks the other objects"
+    advice = f"Correct the values, or leave {them} out with {call}."
+    return Caution(text, advice, f"Leave {them} out", leave_out=tuple(sorted(objects.tolist())))
+
+
+def known_block(content: Content, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """`content.block`, with NaN for the pairs that have no weight."""
+    block = content.block(rows, columns)
+    if isinstance(content.source, StoredPairs) and content.source.given_weights is not None:
+        block[content.source.given_weights[rows[:, None], columns] == 0] = np.nan
+    return block
