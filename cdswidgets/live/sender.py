@@ -47,7 +47,7 @@ class Sender(OnDemandThread):
                 return
             self._hurry = wanted = self._rounds_begun + bool(self._mailbox)
             self._lock.notify_all()
-            self._lock.wait_for(lambda: self._closed or self._rounds_done >= wanted)
+            self._wait_for(lambda: self._closed or self._rounds_done >= wanted)
 
     def close(self) -> None:
         super().close()

@@ -35,7 +35,7 @@ class Worker(OnDemandThread):
     def wait(self, timeout: float | None = None) -> bool:
         """Wait until no job is left. Returns False if the time ran out."""
         with self._lock:
-            return self.is_current or self._lock.wait_for(lambda: self._closed or not self._jobs, timeout)
+            return self.is_current or self._wait_for(lambda: self._closed or not self._jobs, timeout)
 
     def close(self) -> None:
         super().close()
