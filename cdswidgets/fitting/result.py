@@ -1,6 +1,5 @@
 """What all results share."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,8 +11,8 @@ import pandas as pd
 from ..data import Dissimilarity, content_of
 from ..pictures.figures import Picture, plot
 from ..saving import archive
-from ..saving.atomic import write_atomically
 from ..saving.spreadsheet import spreadsheet_text
+from ..saving.targets import Target, write_text
 from ..versioned import Fields, Versioned
 
 if TYPE_CHECKING:
@@ -66,15 +65,15 @@ class Result(Versioned):
         index = index.rename("name") if index.names == [None] else index.copy()
         return pd.DataFrame({**known, **self._columns()}, index=index)
 
-    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
+    def to_csv(self, path: Target | None = None) -> str | None:
         """Write `to_frame()` for a spreadsheet, or return the text. A name such as `=1+1` stays text."""
         text = spreadsheet_text(self.to_frame())
         if path is None:
             return text
-        write_atomically(path, lambda file: file.write(text.encode("utf-8-sig")))
+        write_text(path, text, "utf-8-sig")
         return None
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: Target) -> None:
         """Write the result and its data to one file, which `cw.load` reads."""
         archive.save(self, path)
 

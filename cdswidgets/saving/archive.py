@@ -10,16 +10,16 @@ import numpy as np
 
 from ..checks import InputError
 from ..versioned import VERSION, NewerVersion, Versioned, check_version
-from .atomic import write_atomically
 from .encoding import Codec
+from .targets import Target, write_bytes
 
 FORMAT = "cdswidgets"
 _DOCUMENT = "cdswidgets.json"
 
 
-def save(thing: Versioned, path: str | os.PathLike[str]) -> None:
+def save(thing: Versioned, path: Target) -> None:
     """Write `thing` so that `path` holds either its old content or the whole new one."""
-    write_atomically(path, lambda file: write(thing, file))
+    write_bytes(path, lambda file: write(thing, file))
 
 
 def write(thing: Versioned, file: IO[bytes]) -> None:
