@@ -5,11 +5,13 @@ A state is the public name of a class and a dict of plain values, so that module
 """
 
 import dataclasses
+import re
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any, Self
 
 from .checks import InputError
+from .wording import shown
 
 VERSION = 1
 # The only classes that a state can name.
@@ -30,6 +32,16 @@ Fields = dict[str, Any]
 
 class NewerVersion(InputError):
     """A later release wrote this."""
+
+
+class NewerContent(Exception):
+    """A state holds something unknown, which the message names. Whoever knows the source words the advice."""
+
+    def advice(self, source: object) -> NewerVersion:
+        return NewerVersion(
+            f"{source} holds {self} that this cdswidgets does not know, so a later release wrote it. "
+            "Upgrade cdswidgets to open it."
+        )
 
 
 class Versioned:
@@ -53,11 +65,28 @@ def take_apart(thing: Versioned) -> tuple[str, Fields]:
     return next(cls.__name__ for cls in type(thing).__mro__ if cls.__name__ in CLASSES), thing._state()
 
 
-def put_together(name: str, state: Fields) -> Versioned:
+def put_together(name: str, state: Fields, subclass: type[Versioned] | None = None) -> Versioned:
     if name not in CLASSES:
-        raise LookupError(f"unknown class {name!r}")
-    cls: type[Versioned] = getattr(import_module("cdswidgets"), name)
-    return cls._from_state(state)
+        raise NewerContent(f"a class, {shown(name)},")
+    cls: type[Versioned] = subclass or getattr(import_module("cdswidgets"), name)
+    try:
+        thing = cls._from_state(state)
+    except TypeError as error:
+        # States nest, and each part is built by its own constructor.
+        if unknown := re.search(r"unexpected keyword argument ('\w+')", str(error)):
+            raise NewerContent(f"a field, {unknown[1]},") from None
+        raise
+    _check_all_kept(state, thing._state())
+    return thing
+
+
+def _check_all_kept(state: object, kept: object) -> None:
+    """A field that was passed over in silence would be lost with the next save."""
+    if state is not kept and isinstance(state, dict) and isinstance(kept, dict):
+        for name, value in state.items():
+            if isinstance(name, str) and name not in kept:
+                raise NewerContent(f"a field, {shown(name)},")
+            _check_all_kept(value, kept.get(name))
 
 
 def check_version(version: int, source: object) -> None:
@@ -71,4 +100,7 @@ def check_version(version: int, source: object) -> None:
 def restore(version: int, name: str, state: Fields, subclass: type[Versioned] | None = None) -> Versioned:
     """Unpickle."""
     check_version(version, "This pickle")
-    return put_together(name, state) if subclass is None else subclass._from_state(state)
+    try:
+        return put_together(name, state, subclass)
+    except NewerContent as unknown:
+        raise unknown.advice("This pickle") from None

@@ -50,7 +50,12 @@ def read_metadata(
     if absent := [name for name in objects if name not in place]:
         notes.append(f"The metadata has no row for {counted(len(absent), 'object')}: {listed(absent, 3)}.")
     kept = [j for j in range(sheet.shape[1]) if j != key.column]
-    return sheet.iloc[:, kept].reset_index(drop=True).reindex(rows).reset_index(drop=True), tuple(notes)
+    table = sheet.iloc[:, kept].reset_index(drop=True)
+    for j, dtype in enumerate(table.dtypes):
+        # Sparse booleans and whole numbers cannot hold a missing value.
+        if absent and isinstance(dtype, pd.SparseDtype):
+            table.isetitem(j, table.iloc[:, j].sparse.to_dense())
+    return table.reindex(rows).reset_index(drop=True), tuple(notes)
 
 
 def _as_sheet(metadata: Any, objects: set[str]) -> pd.DataFrame:
@@ -124,7 +129,8 @@ def _other_keys(sheet: pd.DataFrame, wanted: set[str]) -> Iterator[_Key]:
         cells = zip(column.tolist(), column.isna().tolist(), strict=True)
         names = tuple(None if missing else _spelled(value, wanted) for value, missing in cells)
         # Ages and counts equal some numeric names by accident.
-        telling = column.dropna().is_unique and 2 * len(wanted.intersection(names)) > len(wanted)
+        known = [name for name in names if name is not None]
+        telling = 2 * len(wanted.intersection(known)) > len(wanted) and not repeats(known)
         if dtype.kind not in "iuf" or sounds_like_names(label) or telling:
             yield _Key(names, label, j)
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import tokenize
 import zipfile
 import zlib
 from typing import IO, Any
@@ -9,12 +10,14 @@ from typing import IO, Any
 import numpy as np
 
 from ..checks import InputError
-from ..versioned import VERSION, NewerVersion, Versioned, check_version
+from ..versioned import VERSION, NewerContent, NewerVersion, Versioned, check_version
+from .arrays import read_array
 from .encoding import Codec
 from .targets import Target, write_bytes
 
 FORMAT = "cdswidgets"
 _DOCUMENT = "cdswidgets.json"
+_HEAD = 30 + len(_DOCUMENT)
 
 
 def save(thing: Versioned, path: Target) -> None:
@@ -23,9 +26,16 @@ def save(thing: Versioned, path: Target) -> None:
 
 
 def write(thing: Versioned, file: IO[bytes]) -> None:
-    """Write the archive to an open file."""
+    """Write the archive to an open file, unless `load` would fail on it."""
     codec = Codec()
     document = {"format": FORMAT, "version": VERSION, "content": codec.encode(thing)}
+    try:
+        codec.decode(document["content"])
+    except _DAMAGE as error:
+        raise InputError(
+            f"This cannot be saved, since a value in it could not be read back ({error}). Convert any "
+            "unusual objects in the table to numbers or text."
+        ) from error
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_DOCUMENT, json.dumps(document, allow_nan=False))
         for name, array in codec.arrays.items():
@@ -33,37 +43,62 @@ def write(thing: Versioned, file: IO[bytes]) -> None:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
 
-def load(path: str | os.PathLike[str]) -> Any:
+def load(path: str | os.PathLike[str] | IO[bytes]) -> Any:
     """Read a result, or an `ActiveClustering`, from the file that its `save` wrote."""
+    name = path if isinstance(path, str | os.PathLike) else getattr(path, "name", "The file")
     try:
         with _opened(path) as archive:
-            return _read(archive, path)
+            return _read(archive, name)
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
-        raise InputError(f"Cannot open {path}: {error.strerror}.") from error
+        raise InputError(f"Cannot open {name}: {error.strerror}.") from error
     except NewerVersion:
         raise
+    except NewerContent as unknown:
+        raise unknown.advice(name) from None
+    except MemoryError:
+        raise InputError(f"{name} needs more memory than is free.") from None
     except _DAMAGE as error:
-        raise InputError(f"{path} is damaged, or was not saved by cdswidgets ({error}).") from error
+        if is_saved(path):
+            advice = "It may have been cut short in copying. Copy it again, or save the result again."
+            raise InputError(f"{name} is a damaged saved result ({error}). {advice}") from error
+        raise InputError(f"{name} is damaged, or was not saved by cdswidgets ({error}).") from error
 
 
 def saved_class(path: Any) -> str | None:
     """The name of the class in a saved file, without reading its arrays. None for anything else."""
+    if not is_saved(path):
+        return None
     try:
-        with _opened(os.fspath(path)) as archive:
+        with _opened(path) as archive:
             return str(json.loads(archive.read(_DOCUMENT))["content"]["object"][0])
     except _DAMAGE:
         return None
 
 
-def is_saved(path: object) -> bool:
-    """Whether `path` names a file that `save` wrote."""
+def is_saved(path: Any) -> bool:
+    """Whether `path` names a file that `save` wrote, even if it has been damaged since."""
     if not isinstance(path, str | os.PathLike):
         return False
     try:
-        with _opened(path) as archive:
+        file = os.path.expanduser(os.fsdecode(path))
+        # Reading from a pipe would use it up.
+        if not os.path.isfile(file):
+            return False
+        with open(file, "rb") as stream:
+            if starts_as_saved(stream.read(_HEAD), file):
+                return True
+        with _opened(file) as archive:
             return _DOCUMENT in archive.namelist()
     except _DAMAGE:
         return False
+
+
+def starts_as_saved(content: bytes | memoryview, filename: str) -> bool:
+    """A zip names its first member at byte 30. Where even that is lost, the file's own name tells."""
+    head = bytes(content[:_HEAD])
+    if head[30:] == _DOCUMENT.encode():
+        return True
+    return filename.lower().endswith(".cdsw") and (b"PK\x03\x04".startswith(head[:4]) or b"\0" in head)
 
 
 _DAMAGE = (
@@ -77,6 +112,9 @@ _DAMAGE = (
     AttributeError,
     RuntimeError,
     ArithmeticError,
+    # From the header of an array, which NumPy parses as Python.
+    SyntaxError,
+    tokenize.TokenError,
 )
 
 
@@ -89,17 +127,14 @@ def _opened(path: str | os.PathLike[str] | IO[bytes]) -> zipfile.ZipFile:
     return archive
 
 
-def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Versioned:
+def _read(archive: zipfile.ZipFile, source: object) -> Versioned:
     document = json.loads(archive.read(_DOCUMENT))
     if document["format"] != FORMAT or document["version"] < 1:
         raise ValueError("unknown format")
-    check_version(document["version"], path)
-    if damaged := archive.testzip():
-        raise ValueError(f"wrong checksum in {damaged}")
+    check_version(document["version"], source)
     codec = Codec()
     for name in set(archive.namelist()) - {_DOCUMENT}:
-        with archive.open(name) as member:
-            codec.arrays[name] = np.lib.format.read_array(member, allow_pickle=False)
+        codec.arrays[name] = read_array(archive, name)
     thing = codec.decode(document["content"])
     if not isinstance(thing, Versioned):
         raise ValueError("it holds no result")

@@ -9,7 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..versioned import Versioned, put_together, take_apart
+from ..checks import InputError
+from ..versioned import NewerContent, Versioned, put_together, take_apart
+from ..wording import shown
+from .dtypes import UNFIT, column_parts, is_faithful, sparse_column, typed_column
+from .zones import zoned_column
 
 
 class Codec:
@@ -22,11 +26,15 @@ class Codec:
         if isinstance(value, np.datetime64 | np.timedelta64):
             value = pd.Index([value])[0]
         if isinstance(value, np.number | np.bool_ | np.str_):
-            value = value.item()
+            value = float(value) if isinstance(value, np.floating) else value.item()
         if value is None or isinstance(value, bool | int | str):
             return value
         if isinstance(value, float):
             return value if math.isfinite(value) else {"float": repr(value)}
+        if isinstance(value, pd.DataFrame):
+            return self._encode_table(value)
+        if isinstance(value, pd.api.extensions.ExtensionArray):
+            return self._encode_column(value)
         tag, parts = self._parts(value)
         if tag == "array":
             name = f"{len(self.arrays)}.npy"
@@ -41,9 +49,34 @@ class Codec:
         if tag == "float":
             return float(payload)
         if tag == "array":
-            return self.arrays[payload]
+            return self.arrays[payload].view()
+        if tag != "object" and tag not in _BUILDERS:
+            raise NewerContent(f"a kind of value, {shown(tag)},")
         parts = [self.decode(part) for part in payload]
         return put_together(*parts) if tag == "object" else _BUILDERS[tag](parts)
+
+    def _encode_table(self, table: pd.DataFrame) -> Any:
+        parts = [self.encode(table.index), self.encode(table.columns)]
+        for label, column in table.items():
+            try:
+                parts.append(self.encode(_column(column)))
+            except UNFIT as error:
+                raise InputError(f"Column {shown(label)} cannot be saved. {error}") from None
+        return {"table": parts}
+
+    def _encode_column(self, column: pd.api.extensions.ExtensionArray) -> Any:
+        """Any library can add a dtype, so the only way to know that one can be read back is to try."""
+        try:
+            tag, parts = column_parts(column)
+            encoded = {tag: [self.encode(part) for part in parts]}
+            if is_faithful(column, self.decode(encoded)):
+                return encoded
+        except UNFIT:
+            pass
+        raise InputError(
+            f"These values of type {column.dtype} cannot be stored. Convert them to numbers or text, or "
+            "leave them out of the table."
+        )
 
     def _parts(self, value: Any) -> tuple[str, Any]:
         match value:
@@ -57,8 +90,6 @@ class Codec:
                 return "tuple", value
             case Mapping():
                 return "dict", value.items()
-            case pd.DataFrame():
-                return "table", (value.index, value.columns, *(_column(c) for _, c in value.items()))
             case pd.Series():
                 return "series", (_column(value), value.index, value.name)
             case pd.RangeIndex():
@@ -67,10 +98,6 @@ class Codec:
                 return "levels", [value.get_level_values(level) for level in range(value.nlevels)]
             case pd.Index():
                 return "index", (_column(value), value.name)
-            case pd.Categorical():
-                return "categorical", (value.codes, value.categories, bool(value.ordered))
-            case pd.api.extensions.ExtensionArray():
-                return "typed", (value.to_numpy(dtype=object), str(value.dtype))
             case pd.Interval():
                 return "interval", (value.left, value.right, value.closed)
             case datetime.datetime() if not pd.isna(value):
@@ -81,11 +108,16 @@ class Codec:
             case datetime.time():
                 return "clock", (value.isoformat(),)
             case datetime.timedelta():
-                return "duration", (np.array([pd.Timedelta(value).to_timedelta64()]),)
+                span = pd.Timedelta(value)
+                return "span", (int(span.to_timedelta64().astype(np.int64)), span.unit)
             case pd.Period():
                 return "period", (value.start_time, value.freqstr)
             case decimal.Decimal():
                 return "decimal", (str(value),)
+            case bytes():
+                return "bytes", (value.hex(),)
+            case complex():
+                return "complex", (value.real, value.imag)
         if value is pd.NA or value is pd.NaT:
             return "missing", (value is pd.NaT,)
         if isinstance(value, Versioned):
@@ -104,14 +136,18 @@ def _objects(parts: list[Any]) -> np.ndarray:
 
 def _table(parts: list[Any]) -> pd.DataFrame:
     index, names, *columns = parts
+    if any(len(column) != len(index) for column in columns):
+        raise ValueError(f"a table claims {len(index):,} rows, but its columns have another length")
     series = {j: pd.Series(column, dtype=column.dtype) for j, column in enumerate(columns)}
     return pd.DataFrame(series, index=range(len(index))).set_axis(index).set_axis(names, axis=1)
 
 
-def _typed(parts: list[Any]) -> Any:
-    # pandas 2 has no "str" dtype that keeps missing values.
-    dtype = pd.Series(["text"]).dtype if parts[1] == "str" else parts[1]
-    return parts[0] if dtype == np.dtype(object) else pd.array(parts[0], dtype=dtype)
+def _time(parts: list[Any]) -> pd.Timestamp:
+    time = pd.Timestamp(parts[0])
+    try:
+        return time.tz_convert(parts[1]) if parts[1] else time
+    except LookupError:  # a zone that this machine does not know
+        return time
 
 
 _BUILDERS: dict[str, Callable[[list[Any]], Any]] = {
@@ -125,14 +161,21 @@ _BUILDERS: dict[str, Callable[[list[Any]], Any]] = {
     "levels": pd.MultiIndex.from_arrays,
     "index": lambda p: pd.Index(p[0], name=p[1], dtype=p[0].dtype, tupleize_cols=False),
     "categorical": lambda p: pd.Categorical.from_codes(*p),
-    "typed": _typed,
+    "typed": lambda p: typed_column(*p),
+    "zoned": lambda p: zoned_column(*p),
+    "sparse": lambda p: sparse_column(*p),
+    "intervals": lambda p: pd.arrays.IntervalArray.from_arrays(*p),
+    "periods": lambda p: pd.arrays.PeriodArray(p[0], dtype=pd.api.types.pandas_dtype(p[1])),
     "interval": lambda p: pd.Interval(*p),
-    "time": lambda p: pd.Timestamp(p[0]).tz_convert(p[1]) if p[1] else pd.Timestamp(p[0]),
+    "time": _time,
     "date": lambda p: datetime.date.fromisoformat(p[0]),
     "clock": lambda p: datetime.time.fromisoformat(p[0]),
-    "duration": lambda p: pd.Timedelta(p[0][0]),
+    "span": lambda p: pd.Timedelta(np.timedelta64(p[0], p[1])),
+    "duration": lambda p: pd.Timedelta(p[0][0]),  # as the first release wrote a span
     "period": lambda p: pd.Period(*p),
     "decimal": lambda p: decimal.Decimal(p[0]),
+    "bytes": lambda p: bytes.fromhex(p[0]),
+    "complex": lambda p: complex(*p),
     "missing": lambda p: pd.NaT if p[0] else pd.NA,
     "text": lambda p: p[0],
 }

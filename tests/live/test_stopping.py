@@ -55,8 +55,8 @@ def ends_cleanly(source):
 
 
 def test_a_script_that_ends_while_every_explorer_is_fitting_exits_cleanly():
-    names = [name for name in cw.__all__ if name.endswith("Explorer")]
-    assert len(names) >= 8
+    names = [name for name in cw.__all__ if name.endswith("Explorer")] + ["compare"]
+    assert len(names) >= 9
     source = f"""
 import atexit, threading
 atexit.register(lambda: print(sum(t.name.startswith("cdswidgets") for t in threading.enumerate())))

@@ -227,6 +227,104 @@ def test_a_newer_file_asks_for_an_upgrade(saved):
         cw.load(rewritten(saved, lambda document, _: document.update(version=2)))
 
 
+def entries(document, *path):
+    """The saved pairs of names and values: of the result, or of what it holds under `path`."""
+    found = document["content"]
+    for name in (*path, None):
+        pairs = (found["object"][1] if "object" in found else found)["dict"]
+        found = next((pair["tuple"][1] for pair in pairs if pair["tuple"][0] == name), None)
+    return pairs
+
+
+@pytest.mark.parametrize(
+    ("name", "path"),
+    [
+        ("cds", ()),
+        ("cds", ("data",)),
+        ("cds", ("data", "source")),
+        ("cds", ("data", "source", "recipe")),
+        ("cds-weighted", ("data", "source")),
+        ("active", ()),
+    ],
+)
+def test_a_newer_field_at_any_depth_asks_for_an_upgrade(name, path, tmp_path):
+    EXAMPLES[name]().save(tmp_path / name)
+    rewritten(tmp_path / name, lambda document, _: entries(document, *path).append({"tuple": ["novel", 1]}))
+    with pytest.raises(cw.InputError, match=r"a field, 'novel'.*Upgrade"):
+        cw.load(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda document, _: document["content"]["object"].__setitem__(0, "novel"),
+        lambda document, _: entries(document)[-1]["tuple"].__setitem__(1, {"novel": []}),
+    ],
+)
+def test_a_newer_class_or_tag_asks_for_an_upgrade(saved, change):
+    with pytest.raises(cw.InputError, match=r"fit.cdsw holds .*'novel'.*Upgrade"):
+        cw.explore(rewritten(saved, change))
+
+
+def test_a_pickle_with_a_newer_field_or_class_asks_for_an_upgrade(saved):
+    content = pickle.dumps(cw.load(saved))
+    for known, novel in ((b"CDSResult", b"NewResult"), (b"parameters", b"paraphrase")):
+        with pytest.raises(cw.InputError, match=rf"pickle holds .*{novel.decode()}.*Upgrade"):
+            pickle.loads(content.replace(known, novel))
+
+
+@pytest.mark.parametrize(
+    ("shape", "dtype"),
+    [((10**6, 10**6), "<f8"), ((10**30,), "<f8"), ((10**12,), "<U0"), ((10**12, 0), "<f8")],
+)
+def test_an_absurd_shape_is_refused_before_anything_is_allocated(saved, shape, dtype, monkeypatch):
+    header = io.BytesIO()
+    np.lib.format.write_array_header_1_0(header, {"descr": dtype, "fortran_order": False, "shape": shape})
+    rewritten(saved, lambda _, members: members.update(dict.fromkeys(members, header.getvalue())))
+    monkeypatch.setattr(np.lib.format, "read_array", lambda *_, **__: pytest.fail("it was read"))
+    with pytest.raises(cw.InputError, match=r"damaged.*claims an array of shape"):
+        cw.load(saved)
+
+
+def test_an_absurd_number_of_rows_is_refused(tmp_path):
+    def lengthen(document, _):
+        table = dict(pair["tuple"] for pair in entries(document, "data", "source"))["table"]
+        table["table"][0] = {"range": [0, 10**12, 1, None]}
+
+    cw.vat(PLOTS).save(tmp_path / "fit")
+    with pytest.raises(cw.InputError, match=r"damaged.*claims 1,000,000,000,000 rows"):
+        cw.load(rewritten(tmp_path / "fit", lengthen))
+
+
+@pytest.mark.parametrize("name", ["explore", "compare", *(x for x in cw.__all__ if x.endswith("Explorer"))])
+def test_every_explorer_calls_a_truncated_file_a_damaged_saved_result(saved, name):
+    good, renamed = saved.read_bytes(), saved.with_name("renamed")
+    cases = [(renamed, good[:-1]), (renamed, good[:50]), (saved, good[:9]), (saved, b""), (saved, bytes(999))]
+    for path, content in cases:
+        path.write_bytes(content)
+        with pytest.raises(cw.InputError, match="is a damaged saved result"):
+            getattr(cw, name)(path)
+
+
+def test_other_files_are_not_taken_for_saved_results(tmp_path):
+    (tmp_path / "table.cdsw").write_text("a,b\n1,2\n")
+    with zipfile.ZipFile(tmp_path / "other.zip", "w") as other:
+        other.writestr("table.csv", "a,b")
+    assert not any(map(storage.is_saved, [*tmp_path.iterdir(), tmp_path, tmp_path / "absent.cdsw"]))
+
+
+def test_a_pickled_estimator_holds_no_matrix():
+    pytest.importorskip("sklearn")
+    from cdswidgets.sklearn import ClusterDifferencesScaling
+
+    features = np.random.default_rng(0).normal(5 * (np.arange(3000)[:, None] % 3), size=(3000, 4))
+    model = ClusterDifferencesScaling(n_clusters=3, random_state=0).fit(features)
+    assert model.result_.data.matrix.nbytes == 72e6
+    content = pickle.dumps(model)
+    assert len(content) < 1e6
+    assert np.array_equal(pickle.loads(content).predict(features[:9]), model.predict(features[:9]))
+
+
 def pickled_array(_, members):
     np.save(file := io.BytesIO(), np.array([{}]), allow_pickle=True)
     members["0.npy"] = file.getvalue()
@@ -237,7 +335,6 @@ def pickled_array(_, members):
     [
         lambda document, _: document.update(format="other"),
         lambda document, _: document.update(content=None),
-        lambda document, _: document["content"]["object"].__setitem__(0, "Path"),
         lambda _, members: members.clear(),
         pickled_array,
     ],
