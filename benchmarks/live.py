@@ -9,7 +9,7 @@ import numpy as np
 
 from .harness import ROOT, Row
 
-# Notes the time of each input, and of each animation frame in which the map's objects have changed.
+# Notes the time of each input, and of each animation frame in which the map's cluster points have moved.
 _WATCH = """() => {
     Object.assign(window, {paints: [], inputs: [], counts: []});
     for (const type of ["pointerdown", "pointerup"]) {
@@ -17,16 +17,26 @@ _WATCH = """() => {
     }
     let last = "";
     const look = () => {
-        const discs = [...document.querySelectorAll(".cw-map .object_grp:has(path)")];
-        const now = discs.map(disc => disc.getAttribute("transform")).join();
+        const clusters = document.querySelector(".cw-layer")?.map.painter.clusters ?? [];
+        const now = clusters.join();
         if (now !== last) {
             paints.push(performance.now());
-            counts.push(discs.length);
+            counts.push(clusters.length / 2);
         }
         last = now;
         requestAnimationFrame(look);
     };
     look();
+}"""
+# Two seconds of a trackpad's pinch, in and out again.
+_PINCH = """async canvas => {
+    const {x, y, width, height} = canvas.getBoundingClientRect();
+    const at = {clientX: x + width / 2, clientY: y + height / 2, ctrlKey: true, cancelable: true};
+    for (const start = performance.now(); performance.now() - start < 2000; ) {
+        const deltaY = performance.now() - start < 1000 ? -2 : 2;
+        canvas.dispatchEvent(new WheelEvent("wheel", {...at, deltaY}));
+        await new Promise(resolve => setTimeout(resolve, 8));
+    }
 }"""
 _FIRST_FIT = """
 import os, time
@@ -61,12 +71,15 @@ def measure() -> Iterator[Row]:
                 seconds <= limit,
             )
         lab.page.evaluate(_WATCH)
-        for n, latency, rate in ((150, 150, 12), (5000, 400, 8)):
+        for n, latency, rate in ((150, 150, 30), (5000, 400, 30)):
             lab.open(f"{_IMPORTS}e = cw.explore({_DATA[n]}, 10)\ne")
             lab.settle()
             yield _latency(lab, n, latency)
             yield _frame_rate(lab, n, rate)
             yield _lag(lab, n)
+        lab.open(f"{_IMPORTS}e = cw.explore(mixture(10_000), 10)\ne")
+        lab.settle()
+        yield _zoom_rate(lab, 10_000)
 
 
 def _observed(lab: Any) -> list[np.ndarray]:
@@ -99,6 +112,14 @@ def _frame_rate(lab: Any, n: int, least: int) -> Row:
         str(least),
         np.median(rates) >= least,
     )
+
+
+def _zoom_rate(lab: Any, n: int) -> Row:
+    _observed(lab)
+    lab.find(".cw-layer canvas").evaluate(_PINCH)
+    paints = _observed(lab)[1]
+    rate = 1000 * (len(paints) - 1) / (paints[-1] - paints[0])
+    return Row(f"Painted frames a second while zooming, n = {n:,}", f"{rate:.0f}", "30", rate >= 30)
 
 
 def _lag(lab: Any, n: int) -> Row:

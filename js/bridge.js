@@ -1,6 +1,9 @@
 // The explorer's link to the browser. It draws no data: it acknowledges paints, turns the pointer into
 // gestures in the unit square of a figure, shows tooltips, hears the timeline's keys and saves downloads.
 
+import { watchAccess } from "./access.js";
+import { Tooltip } from "./tooltip.js";
+
 /** @typedef {[number, number]} Point */
 /**
  * @typedef {object} Model The part of anywidget's model that is used here.
@@ -11,7 +14,6 @@
 
 const SVG = "http://www.w3.org/2000/svg";
 const CLICK_PIXELS = 4;
-const GRASP_PIXELS = 10;
 const HOVER_MILLISECONDS = 50;
 /** @type {Record<string, string>} */
 const COMMANDS = { " ": "toggle", ArrowLeft: "back", ArrowRight: "forward", Home: "first", End: "last" };
@@ -35,36 +37,25 @@ function report(model, type, figure, path, extend = false) {
   model.send({ type, view, path: unit, extend });
 }
 
-/** The outline that follows the pointer. @param {Element} figure @param {Point[]} path @param {boolean} dragging */
-function outline(figure, path, dragging) {
+/** The outline that follows the pointer. @param {Element} figure @param {Point[]} path */
+function outline(figure, path) {
   const area = plotArea(figure);
   if (!area) return "";
   const [[x0, y0], [x1, y1]] = [path[0], path[path.length - 1]];
-  if (dragging) return `M${x0},${y0}L${x1},${y1}m-10,0a10,10 0 1 0 20,0a10,10 0 1 0 -20,0`;
-  if (figure.matches(".cw-lasso")) return `M${path.join("L")}Z`;
   if (figure.matches(".cw-matrix") && Math.abs(y1 - y0) > Math.abs(x1 - x0)) {
     return `M${area.left},${y0}H${area.right}V${y1}H${area.left}Z`;
   }
   return figure.matches(".cw-range") ? `M${x0},${area.top}H${x1}V${area.bottom}H${x0}Z` : "";
 }
 
-/** @param {Element} figure @param {PointerEvent} press */
-function graspsClusterPoint(figure, press) {
-  return [...figure.querySelectorAll(".object_grp path")].some((disc) => {
-    const { x, y, width, height } = disc.getBoundingClientRect();
-    return Math.hypot(x + width / 2 - press.clientX, y + height / 2 - press.clientY) < GRASP_PIXELS;
-  });
-}
-
 /** Follow one press of the pointer to its end. @param {Model} model @param {HTMLElement} figure @param {PointerEvent} press */
 function track(model, figure, press) {
-  const dragging = figure.matches(".cw-draggable") && graspsClusterPoint(figure, press);
   /** @type {Point[]} */
   const path = [[press.clientX, press.clientY]];
   const overlay = document.createElementNS(SVG, "svg");
   const shape = overlay.appendChild(document.createElementNS(SVG, "path"));
   overlay.classList.add("cw-gesture");
-  document.body.append(overlay);
+  (document.fullscreenElement ?? document.body).append(overlay);
   const pressed = new AbortController();
   const options = { signal: pressed.signal, capture: true };
   let reportedAt = 0;
@@ -77,7 +68,7 @@ function track(model, figure, press) {
     const [x, y] = path[path.length - 1];
     if (Math.hypot(event.clientX - x, event.clientY - y) < (path.length > 1 ? 1 : CLICK_PIXELS)) return;
     path.push([event.clientX, event.clientY]);
-    shape.setAttribute("d", outline(figure, path, dragging));
+    shape.setAttribute("d", outline(figure, path));
     if (figure.matches(".cw-level") && event.timeStamp - reportedAt > HOVER_MILLISECONDS) {
       reportedAt = event.timeStamp;
       report(model, "stroke", figure, path.slice(-1));
@@ -86,7 +77,7 @@ function track(model, figure, press) {
   /** @param {PointerEvent} event */
   const release = (event) => {
     finish();
-    report(model, path.length === 1 ? "click" : dragging ? "drag" : "stroke", figure, path, event.shiftKey);
+    report(model, path.length === 1 ? "click" : "stroke", figure, path, event.shiftKey);
     focusTimeline(figure);
   };
   window.addEventListener("pointermove", move, options);
@@ -111,14 +102,13 @@ function download(filename, content) {
 
 /** Report the pointer's place, and return a function that shows the answer. @param {Model} model @param {HTMLElement} root @param {AbortSignal} signal */
 function watchHover(model, root, signal) {
-  const tooltip = document.createElement("div");
-  tooltip.className = "cw-tooltip";
+  const tooltip = new Tooltip();
   /** @type {{figure: Element, at: Point} | null} */
   let pointer = null;
   let timer = 0;
   const hide = () => {
     pointer = null;
-    tooltip.remove();
+    tooltip.hide();
   };
   const ask = () => {
     timer = 0;
@@ -137,11 +127,7 @@ function watchHover(model, root, signal) {
   }
   signal.addEventListener("abort", hide);
   return (/** @type {string} */ text) => {
-    if (!pointer || !text) return tooltip.remove();
-    tooltip.textContent = text;
-    document.body.append(tooltip);
-    tooltip.style.left = `${Math.min(pointer.at[0] + 14, window.innerWidth - tooltip.offsetWidth - 4)}px`;
-    tooltip.style.top = `${Math.min(pointer.at[1] + 14, window.innerHeight - tooltip.offsetHeight - 4)}px`;
+    if (pointer) tooltip.show(text, ...pointer.at);
   };
 }
 
@@ -157,7 +143,8 @@ function watchInput(model, root, signal) {
   const key = (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey || event.shiftKey) return;
     const command = COMMANDS[event.key];
-    const ours = event.target === root || (event.key !== " " && closest(event, ".cw-timeline button"));
+    const onPlot = event.target === root || closest(event, ".cw-figure, .cw-stage > canvas");
+    const ours = onPlot || (event.key !== " " && closest(event, ".cw-timeline button"));
     if (!command || !ours) return;
     event.preventDefault();
     event.stopPropagation();
@@ -170,6 +157,13 @@ function watchInput(model, root, signal) {
     event.preventDefault();
     event.stopPropagation();
   };
+  /** @param {MouseEvent} event */
+  const expand = (event) => {
+    if (!closest(event, ".cw-expand")) return;
+    if (document.fullscreenElement) document.exitFullscreen();
+    else root.requestFullscreen();
+  };
+  root.addEventListener("click", expand, { signal });
   root.addEventListener("pointerdown", press, { signal });
   root.addEventListener("mousedown", keepFromNotebook, { signal, capture: true });
   root.addEventListener("keydown", key, { signal });
@@ -209,9 +203,10 @@ function render({ model, el }) {
       root = found;
       showTooltip = watchHover(model, found, life.signal);
       watchInput(model, found, life.signal);
+      watchAccess(found, life.signal);
       found.addEventListener("click", () => (found.dataset.pressed = "yes"), { signal: life.signal });
     }
-    if (root?.querySelector(".cw-figure .curve")) model.send({ type: "visible" });
+    if (root?.querySelector(".cw-figure .plotarea_events")) model.send({ type: "visible" });
     else setTimeout(attach, 50);
   };
 

@@ -14,10 +14,12 @@ from itertools import count
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import numpy as np
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE = 60_000  # milliseconds; a first fit may have to compile
 expect.set_options(timeout=20_000)
+_MOVING = "root => [...root.querySelectorAll('.cw-layer')].some(layer => layer.map.moving)"
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -114,8 +116,8 @@ def _wait_for(address, process, log):
 class Page:
     """A page that notes its errors, and blocks and notes any request that would leave this machine."""
 
-    def __init__(self, browser):
-        self.page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
+    def __init__(self, browser, **options):
+        self.page = browser.new_context(viewport={"width": 1440, "height": 900}, **options).new_page()
         self.outside, self.errors = [], []
         self.page.on("pageerror", lambda error: self.errors.append(f"{error}\n{error.stack}"))
         self.page.route(lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), self._block)
@@ -129,7 +131,7 @@ class Page:
 
     def done(self, text="done", number=0):
         expect(self.find(".cw-status", number)).to_contain_text(text, timeout=PATIENCE)
-        expect(self.find(".cw-figure .curve", number).first).to_be_attached()
+        expect(self.find(".cw-figure .plotarea_events", number).first).to_be_attached()
 
     def settle(self, number=0):
         """Wait until the explorer has shown its result and has stopped painting."""
@@ -138,14 +140,15 @@ class Page:
             self.done(number=number)
             self.page.wait_for_timeout(350)
             tick, before = root.get_attribute("data-tick"), tick
-            if tick == before:
+            if tick == before and not root.evaluate(_MOVING):
                 return
         raise TimeoutError("the explorer keeps painting")
 
     def picture(self, selector, number=0):
         """What a figure draws, as text that changes when the drawing does."""
         return self.find(selector, number).first.evaluate(
-            """figure => [...figure.querySelectorAll("path.line, image, .object_grp")]
+            """figure => figure.querySelector(".cw-layer canvas")?.toDataURL() ??
+                [...figure.querySelectorAll("path.line, image")]
                 .map(e => e.getAttribute("d") ?? e.getAttribute("href") ?? e.getAttribute("transform"))
                 .join()"""
         )
@@ -156,6 +159,17 @@ class Page:
                 return True
             self.page.wait_for_timeout(50)
         return False
+
+    def map(self, expression, number=0):
+        """Evaluate JavaScript in which `map` is the explorer's first MapCanvas."""
+        return self.find(".cw-layer", number).first.evaluate(f"({{map}}) => {expression}")
+
+    def drawn(self, what="objects", number=0):
+        """Where the map's "objects" or "clusters" are in the window."""
+        box = self.find(".cw-layer canvas", number).first.bounding_box()
+        return np.reshape(self.map(f"[...map.painter.{what}]", number), (-1, 2)) + np.array(
+            [box["x"], box["y"]]
+        )
 
     def spot(self, locator, x=0.5, y=0.5):
         locator.scroll_into_view_if_needed()
@@ -175,16 +189,22 @@ class Page:
         self.stroke(handle, self.spot(self.find(f".cw-{name} .noUi-base", number), share))
 
     def tab(self, title, number=0):
-        self.find(".cw-tabs .lm-TabBar-tab", number).filter(has_text=title).click()
-        return self.find(".cw-tabs .widget-tab-contents > :visible", number)
+        """Open a tab that is in sight, and return the innermost one that is then showing."""
+        self.find(".cw-tabs .lm-TabBar-tab:visible", number).filter(has_text=title).last.click()
+        return self.find(".cw-tabs .widget-tab-contents > :visible", number).last
 
 
 class Lab(Page):
     """One JupyterLab page, with a new notebook for each `open`."""
 
-    def __init__(self, browser, folder, address, token, path="lab"):
-        super().__init__(browser)
-        self.folder, self._numbers = Path(folder), count()
+    def __init__(self, browser, folder, address, token, path="lab", **options):
+        super().__init__(browser, **options)
+        self.folder, self.server, self.name, self._numbers = (
+            Path(folder),
+            (address, token),
+            "notebook",
+            count(),
+        )
         self.page.goto(f"{address}/{path}?token={token}")
         self.page.wait_for_function("window.jupyterapp !== undefined", timeout=PATIENCE)
         self.page.evaluate("jupyterapp.restored.then(() => null)")
@@ -194,15 +214,18 @@ class Lab(Page):
             "([name, args]) => jupyterapp.commands.execute(name, args).then(() => null)", [name, arguments]
         )
 
-    def open(self, *sources):
-        """Run cells in a fresh kernel, after closing the last notebook."""
+    def close_notebooks(self):
         self.page.evaluate("""async () => {
             for (const widget of [...jupyterapp.shell.widgets("main")]) {
                 await widget.sessionContext?.shutdown();
                 widget.dispose();
             }
         }""")
-        name = f"notebook{next(self._numbers)}.ipynb"
+
+    def open(self, *sources):
+        """Run cells in a fresh kernel, after closing the last notebook."""
+        self.close_notebooks()
+        name = f"{self.name}{next(self._numbers)}.ipynb"
         (self.folder / name).write_text(notebook_of(*sources))
         self.command("docmanager:open", path=name)
         self.run_all()
@@ -229,9 +252,9 @@ class Lab(Page):
 
 
 @contextmanager
-def jupyterlab(browser, folder, environment=()):
+def jupyterlab(browser, folder, environment=(), **options):
     command = [sys.executable, "-m", "jupyterlab", "--expose-app-in-browser"]
     with server(folder, command, environment=environment) as (address, token):
-        lab = Lab(browser, folder, address, token)
+        lab = Lab(browser, folder, address, token, **options)
         yield lab
         lab.page.context.close()

@@ -21,7 +21,7 @@ def settle(explorer):
     """Let all work end, failed or not, and paint it."""
     live = explorer._live
     live.worker.wait()
-    for _ in range(2):  # Painting can ask for more work, such as the misfit.
+    for _ in range(3):  # Painting can ask for more work, such as the misfit.
         live.chores.wait()
         live.settle()
 
@@ -33,18 +33,39 @@ def text(explorer, name=None):
     return html.unescape(re.sub(r"<[^>]*>", " ", markup)).strip()
 
 
+def tab_titles(root):
+    """Those of all tabs that are not just a group of others."""
+    for tabs in (widget for widget in widgets(root) if isinstance(widget, ipywidgets.Tab)):
+        pairs = zip(tabs.titles, tabs.children, strict=True)
+        yield from (title for title, child in pairs if not isinstance(child, ipywidgets.Tab))
+
+
 def open_tab(explorer, title):
-    tabs = find(explorer, "cw-tabs")
-    tabs.selected_index = tabs.titles.index(title)
+    tab = find(explorer, "cw-tabs")
+    while isinstance(tab, ipywidgets.Tab):
+        holds = [
+            title == own or title in tab_titles(child)
+            for own, child in zip(tab.titles, tab.children, strict=True)
+        ]
+        tab.selected_index = holds.index(True)
+        tab = tab.children[tab.selected_index]
     settle(explorer)
-    return tabs.children[tabs.selected_index]
+    return tab
 
 
 def gesture(explorer, view, kind, *path, extend=False):
     explorer._receive({"type": kind, "view": view.key, "path": np.array(path).tolist(), "extend": extend})
 
 
-def dots(mark):
-    """The points that a mark of dots draws, each with its colour."""
-    rows = zip(np.atleast_2d(mark.x), np.atleast_2d(mark.y), mark.colors, strict=False)
-    return [(x, y, color) for xs, ys, color in rows for x, y in zip(xs, ys, strict=True) if x > -1]
+def from_canvas(view, kind, *buffers, **fields):
+    """Send what the browser does when the user acts on a map."""
+    view.layer._handle_custom_msg({"type": kind, **fields}, list(buffers))
+
+
+def drawn(view, name="objects"):
+    """The "objects" or "clusters" that a map has sent to the browser."""
+    return np.frombuffer(getattr(view.layer, name), "<f4").reshape(-1, 2) * view.layer.scene["unit"]
+
+
+def colors_drawn(view):
+    return np.array(view.layer.scene["colors"])[np.frombuffer(view.layer.codes, "<u2")]

@@ -34,8 +34,10 @@ def look_inside_the_widgets():
     assert 1 <= len(explorers) <= 3, f"{len(explorers)} explorers are open"
     for explorer in explorers:
         explorer.wait()
-        for index in range(len(explorer._tabs.widget.children)):
-            explorer._tabs.widget.selected_index = index
+        top = explorer._tabs.widget
+        inner = [range(len(getattr(tab, "titles", [""]))) for tab in top.children]
+        for index, deeper in ((i, j) for i, choices in enumerate(inner) for j in choices):
+            top.selected_index, top.children[index].selected_index = index, deeper
             explorer._live.chores.wait()
             explorer._live.settle()
             texts = [text.value for text in live(ipywidgets.HTML) if "cw-error" in text._dom_classes]

@@ -10,11 +10,11 @@ from scipy.spatial.distance import pdist
 
 from ..checks import InputError
 from ..data import Dissimilarity, content_of
-from ..fitting.geometry import shortest_path_fill
+from ..fitting.geometry import shortest_path_fill, turned_onto
 from ..fitting.labels import adjusted_rand, match
 from ..fitting.steps import Steps, silently
 from ..methods.anneal import anneal_steps
-from ..methods.cds import cds_steps
+from ..methods.cds import cds_steps, map_steps
 from ..methods.clodd import clodd_steps
 from ..methods.hierarchy import hierarchy_steps
 from ..methods.partition import kmeans_steps, pam_steps
@@ -52,8 +52,6 @@ def comparison_steps(
     data: Dissimilarity, shared_map: np.ndarray, n_clusters: int, seed: int
 ) -> Steps[Comparison]:
     """Run all `METHODS` with the same number of clusters. `shared_map` is a 2-D MDS of the data."""
-    from scipy.linalg import orthogonal_procrustes
-
     notes, complete = list(data.notes), data
     if content_of(data).has_missing:
         complete = Dissimilarity(shortest_path_fill(data.matrix, data.weights))
@@ -83,8 +81,9 @@ def comparison_steps(
         if data.groups is not None:
             rows[name]["agreement_with_groups"] = adjusted_rand(labels, data.groups)
         yield None
-    turned = fit.object_points @ orthogonal_procrustes(fit.object_points, shared_map)[0]
-    points = dict.fromkeys(partitions, shared_map) | {"CDS": turned}
+    own = yield from map_steps(fit)
+    rotation, shift = turned_onto(own, shared_map)
+    points = dict.fromkeys(partitions, shared_map) | {"CDS": own @ rotation + shift}
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
     return Comparison(
         table, partitions, points, tuple(data.names), {"n_clusters": n_clusters, "seed": seed}, tuple(notes)

@@ -97,13 +97,14 @@ class ReplayExplorer(ActiveExplorer[ReplayFrame], MeasuredExplorer[ReplayFrame, 
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
         self._costs = self._state.add(
-            Chart("Cost on the full data", x_label="pairs measured", whole_x=True, log_y=True)
+            Chart(
+                "Cost on the full data", "cw-wide-chart", x_label="pairs measured", whole_x=True, log_y=True
+            )
         )
         self._map, self._matrix = (
-            Map(self._state, "MDS map of the full data"),
+            Map(self._state, "Map of the full data", controls=self._map_controls()),
             self._state.add(MatrixView("Pairs measured so far (blue: not yet)")),
         )
-        self._matrix.widget.add_class("cw-narrow")
         tabs = [*known_groups(self._state), self._export_tab()]
         return [[self._costs], [self._map.view, self._matrix]], tabs
 
@@ -195,7 +196,6 @@ class AskingExplorer(ActiveExplorer[_Standing]):
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
         self._question, self._members = Question(self._answer, self._state.attempt), Table("cw-members")
         self._matrix = self._state.add(MatrixView("Answers so far (blue: not asked)"))
-        self._matrix.widget.add_class("cw-narrow")
         side = ui.VBox([self._question.widget, self._members.widget])
         self._matrix.cell = ui.Box([side, self._matrix.widget], _dom_classes=["cw-grid"])
         return [[self._matrix]], [self._export_tab()]
@@ -243,7 +243,7 @@ class AskingExplorer(ActiveExplorer[_Standing]):
         return code.script(*_session_code(code.literal(self._names), self._settings(), list(answers), values))
 
     def _export_tab(self) -> Export:
-        return _SessionExport(self._state, self._code, self._snapshot, lambda: self.session, self._inquiry)
+        return _SessionExport(self._state, self._script, self._snapshot, lambda: self.session, self._inquiry)
 
 
 class _SessionExport(Export):

@@ -9,6 +9,7 @@ import numpy as np
 from ..fitting.steps import Steps
 from ..live.player import Moment
 from ..methods.anneal import AnnealFrame, AnnealResult, anneal_steps
+from ..pictures.map import SHARPENED
 from ..pictures.matrix import by_cluster
 from ..shell.curves import Curve
 from ..shell.map import Map, color_option
@@ -77,10 +78,9 @@ class AnnealingExplorer(MeasuredExplorer[AnnealFrame, AnnealResult]):
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
         self._map, self._matrix = (
-            Map(self._state, "Map"),
+            Map(self._state, "Map", controls=self._map_controls()),
             self._state.add(MatrixView("Dissimilarities by cluster")),
         )
-        self._matrix.widget.add_class("cw-narrow")
         self._curve = Curve(
             self._state,
             "Cost by step, with the number of clusters",
@@ -145,7 +145,12 @@ class AnnealingExplorer(MeasuredExplorer[AnnealFrame, AnnealResult]):
             self._map.show(moment, self._backdrop)
         else:  # Clusters that have not split off yet lie on top of another.
             in_use = np.isin(np.arange(len(shot.cluster_points)), labels)
-            self._map.show(moment, shot.object_points, np.where(in_use[:, None], shot.cluster_points, np.nan))
+            self._map.show(
+                moment,
+                shot.object_points,
+                np.where(in_use[:, None], shot.cluster_points, np.nan),
+                caption=SHARPENED,
+            )
         ending = labels if moment.run.result is None else moment.run.result.labels
         self._matrix.show(by_cluster(self._data.matrix, np.lexsort((ending, labels)), labels, colors))
         self._memberships.show(memberships, np.argsort(ending, kind="stable"), colors)

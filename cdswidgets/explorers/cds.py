@@ -9,10 +9,10 @@ import traitlets
 
 from ..analysis.misfit import Misfit, misfit_steps
 from ..fitting.result import Result
-from ..fitting.steps import Steps
+from ..fitting.steps import Steps, run
 from ..live.history import Store
 from ..live.player import Moment
-from ..methods.cds import STRATEGIES, CDSFrame, CDSResult, Checkpoints, cds_steps, fitted_part
+from ..methods.cds import STRATEGIES, CDSFrame, CDSResult, Checkpoints, cds_steps, fitted_part, map_steps
 from ..methods.cds.starts import parse_init
 from ..pictures.coloring import Coloring, by_category
 from ..shell import blocks
@@ -25,8 +25,9 @@ from ..shell.panels.clusters import ClusterTable, Silhouettes
 from ..shell.panels.dispersion import Dispersion
 from ..shell.panels.residuals import Shepard, WorstFit
 from ..shell.panels.strategies import STRATEGY_NAMES, Strategies
-from ..shell.panels.tabs import Panel
+from ..shell.panels.tabs import Group, Panel
 from ..shell.parameters import Clusters, Number, Option, Seed, dimensions
+from ..shell.stage import Stage
 from ..shell.state import Settings
 from ..views.base import View
 from ..views.memberships import MembershipView
@@ -85,6 +86,16 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
     )
     seed = Seed()
     color_by = color_option("cluster", "group", "block", "misfit")
+    gather = Number(
+        0.0,
+        "Gather",
+        "Pull the objects towards their cluster points, up to the paper's picture (its implicit "
+        "configuration). That exaggerates the gaps: even noise looks clustered.",
+        span=(0, 1),
+        step=0.01,
+        lane=None,
+        place=None,
+    )
     alpha = blocks.alpha(lane="image", place=None)
     gamma = blocks.gamma(lane="image", place=None)
     improved = blocks.improved(lane="image", place="more")
@@ -107,25 +118,34 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
     def _fill_defaults(self, given: Settings) -> None:
         self.q_start = max(self.q_start, self.q_end)
 
-    def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
+    def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel | Group]]:
         state = self._state
         misfits = Misfits(state, _misfit_steps)
         colorings = {"block": self._by_block, "misfit": misfits.coloring}
-        self._map = Map(state, "Map", colorings=colorings, on_drag=self._drag)
+        self._map = Map(
+            state, "Map", colorings=colorings, on_drag=self._drag, controls=self._map_controls("gather")
+        )
+        self._stage = Stage(state)
         use = button("Use as K", "Take CLODD's count as the number of clusters.", self._use_count, "cw-use")
         self._blocks = blocks.Blocks(self._state, [self._control("alpha"), self._control("gamma")], [use])
         self._curve = Curve(
             self._state, "Unexplained dispersion (%) by step, with q", _percent, _stage, log=True
         )
         self._memberships = self._state.add(MembershipView("Memberships, objects in VAT order"))
-        tabs = [
-            Dispersion(state),
-            ChooseK(state),
-            Shepard(state),
-            Silhouettes(state),
+        fit = Group(
+            "Fit",
+            [
+                Dispersion(state),
+                Shepard(state),
+                Silhouettes(state),
+                WorstFit(state, misfits),
+                Strategies(state),
+            ],
+        )
+        tabs: list[Panel | Group] = [
             ClusterTable(state, blocks=lambda: self.clodd),
-            WorstFit(state, misfits),
-            Strategies(state),
+            ChooseK(state),
+            fit,
             self._export_tab(),
         ]
         rows: list[list[View]] = [[self._map.view, self._blocks.view], [self._curve.view, self._memberships]]
@@ -167,6 +187,14 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
         else:
             yield from super()._fit(cold, overrides)
 
+    def _prepare(self) -> Steps[None]:
+        self._stage.stop()
+        return self._make_backdrop()
+
+    def _finish_pictures(self) -> None:
+        if self.result is not None:
+            run(map_steps(self.result))
+
     def _steps(self, settings: Settings, cold: bool) -> Steps[CDSResult]:
         changed = {name for name, value in self._fitted.items() if settings[name] != value}
         resizing = settings["strategy"] == "auto" and changed <= {"n_clusters", "n_dims"}
@@ -181,7 +209,8 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
 
     def _draw(self, moment: Moment[CDSFrame, CDSResult]) -> None:
         shot, colors = moment.shot, self._state.colors_at(moment, len(moment.shot.cluster_points))
-        self._map.show(moment, shot.object_points, shot.cluster_points)
+        objects, clusters, implicit = self._stage.points(moment, self._backdrop, self.gather > 0)
+        self._map.show(moment, objects, clusters, gather=(implicit, self.gather))
         self._curve.show(moment)
         if self.clodd is not None:
             self._memberships.show(shot.memberships, self.clodd.order, colors)
@@ -208,7 +237,7 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
         if self._state.moment is not None:
             shot = self._state.moment.shot
             points = shot.cluster_points.copy()
-            points[cluster] += displacement
+            points[cluster] += self._stage.in_the_fit(displacement)[: points.shape[1]]
             self.refit((shot.labels, points))
 
 

@@ -1,6 +1,7 @@
 """`compare`: six methods side by side."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Never
 
 import ipywidgets as ui
@@ -57,7 +58,7 @@ class CompareExplorer(MeasuredExplorer[Never, Comparison]):
     _function, _result_type, _positional, _has_timeline = "compare", (), ("n_clusters",), False
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
-        self._maps = {name: self._state.add(MapView(name, small=True)) for name in METHODS}
+        self._maps = {name: self._state.add(MapView(name, self._state.turn)) for name in METHODS}
         views = list(self._maps.values())
         return [views[:3], views[3:]], [_Scores(self._state)]
 
@@ -76,11 +77,12 @@ class CompareExplorer(MeasuredExplorer[Never, Comparison]):
         for name in self._maps:
             labels = result.partitions.get(name, np.zeros(len(self._data), np.int64))
             pictures[name] = map_picture(result.points.get(name, self._backdrop), guide, (), labels)
+            pictures[name] = pictures[name].turned(self.orientation)
         corners = np.vstack([picture.extent for picture in pictures.values()])
-        extent = np.array([corners.min(axis=0), corners.max(axis=0)])
         for name, view in self._maps.items():
             view.retitle(name if name in result.partitions else f"{name}: no result")
-            view.show(pictures[name], extent=extent)
+            view.introduce(self._data.names, self._data.groups)
+            view.show(replace(pictures[name], frame=corners))
 
     def _summary(self, moment: Moment[Never, Comparison]) -> str:
         return f"K = {moment.shot.parameters['n_clusters']}"

@@ -24,6 +24,7 @@ from ..methods.groupals import (
 )
 from ..methods.groupals.table import coded_table
 from ..pictures.guide import Guide
+from ..pictures.map import PARTED
 from ..shell import code
 from ..shell.curves import Curve
 from ..shell.explorer import Explorer
@@ -131,7 +132,7 @@ class GroupalsExplorer(Explorer[GroupalsFrame, GroupalsResult]):
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
         self._map, self._importance = (
-            Map(self._state, "Objects, categories (×) and clusters", scores=True),
+            Map(self._state, "Objects and categories (×)", controls=self._map_controls(), scores=True),
             self._state.add(Bars("Importance of each variable")),
         )
         self._curve = Curve(self._state, "Loss by step", lambda shot: shot.loss)
@@ -152,7 +153,13 @@ class GroupalsExplorer(Explorer[GroupalsFrame, GroupalsResult]):
         chains = []
         if result is not None:
             chains = category_chains(result, shot if isinstance(shot, GroupalsFrame) else None)
-        self._map.show(moment, shot.object_points, shot.cluster_points, chains)
+        self._map.show(
+            moment,
+            shot.object_points,
+            shot.cluster_points,
+            chains,
+            caption="" if shot.labels is None else PARTED,
+        )
         self._curve.show(moment)
         if result is not None:
             self._importance.show(

@@ -59,9 +59,11 @@ class HierarchyExplorer(MeasuredExplorer[_Level, HierarchyResult]):
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
         self._drawn: HierarchyResult | None = None
-        self._map, self._tree = Map(self._state, "MDS map"), self._state.add(DendrogramView(self._cut_at))
+        self._map, self._tree = (
+            Map(self._state, "MDS map", controls=self._map_controls()),
+            self._state.add(DendrogramView(self._cut_at)),
+        )
         self._matrix = self._state.add(MatrixView("Dissimilarities in the tree's order"))
-        self._matrix.widget.add_class("cw-narrow")
         tabs = [
             ClusterTable(self._state, more=self._rules),
             Silhouettes(self._state),

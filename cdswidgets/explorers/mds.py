@@ -6,7 +6,16 @@ from functools import partial
 from ..analysis.misfit import Misfit, misfit_steps
 from ..fitting.steps import Frame, Steps
 from ..live.player import Moment
-from ..methods.mds import KINDS, TIES, MDSResult, disparities, mds_steps, observed_pairs, shepard_table
+from ..methods.mds import (
+    KINDS,
+    TIES,
+    MDSResult,
+    caption_for,
+    disparities,
+    mds_steps,
+    observed_pairs,
+    shepard_table,
+)
 from ..pictures.palette import color
 from ..shell.curves import Curve
 from ..shell.map import Map, color_option
@@ -58,7 +67,9 @@ class MDSExplorer(MeasuredExplorer[Frame, MDSResult]):
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
         misfits = Misfits(self._state, _misfit_steps)
-        self._map = Map(self._state, "Map", colorings={"misfit": misfits.coloring})
+        self._map = Map(
+            self._state, "Map", controls=self._map_controls(), colorings={"misfit": misfits.coloring}
+        )
         self._shepard = self._state.add(shepard_chart("cw-tall"))
         self._curve = Curve(self._state, "Stress by step", _stress, lambda frame: frame.stage, log=True)
         return [[self._map.view, self._shepard], [self._curve.view]], [
@@ -80,9 +91,9 @@ class MDSExplorer(MeasuredExplorer[Frame, MDSResult]):
         shot = moment.shot
         points = shot.points if isinstance(shot, MDSResult) else shot.object_points
         assert points is not None
-        self._map.show(moment, points)
-        self._curve.show(moment)
         fit = self._parameters_of(moment)
+        self._map.show(moment, points, caption=caption_for(self._data, points, fit["kind"]))
+        self._curve.show(moment)
         table = shepard_table(self._data, points, self._pairs, kind=fit["kind"], ties=fit["ties"])
         delta, distances, fitted = table.to_numpy().T
         line = Series(delta, fitted, color(1), "monotone fit" if fit["kind"] == "ordinal" else "exact fit")

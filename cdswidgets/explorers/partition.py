@@ -65,7 +65,10 @@ class PartitionExplorer(MeasuredExplorer[PartitionFrame, PartitionResult]):
         return super()._settings_of(result) | {"method": result.method}
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
-        self._map, self._widths = Map(self._state, "MDS map"), self._state.add(SilhouetteView("cw-tall"))
+        self._map, self._widths = (
+            Map(self._state, "MDS map", controls=self._map_controls()),
+            self._state.add(SilhouetteView("cw-tall")),
+        )
         self._curve = Curve(self._state, "Cost by step", _cost, lambda frame: frame.stage)
         return [[self._map.view, self._widths], [self._curve.view]], [
             *known_groups(self._state),

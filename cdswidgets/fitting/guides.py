@@ -19,16 +19,19 @@ def guide_of(data: Dissimilarity | pd.DataFrame) -> Guide:
     if not isinstance(data, Dissimilarity):
         return guide_for(rows, _differences(data.iloc[rows, :_COLUMNS]))
     if data not in _GUIDES:
-        _GUIDES[data] = guide_for(rows, content_of(data).block(rows, rows))
+        block = content_of(data).block(rows, rows)
+        if content_of(data).dense and data.weights is not None:
+            block[(data.weights[np.ix_(rows, rows)] == 0) & (rows[:, None] != rows)] = np.nan
+        _GUIDES[data] = guide_for(rows, block)
     return _GUIDES[data]
 
 
-def guide_for(rows: np.ndarray, matrix: np.ndarray) -> Guide:
+def guide_for(rows: np.ndarray, known: np.ndarray) -> Guide:
     """From the dissimilarities among `rows`. A missing one counts as average, which is enough here."""
-    matrix = np.where(np.isnan(matrix), np.nanmean(matrix), matrix)
+    matrix = np.where(np.isnan(known), np.nanmean(known), known)
     matrix /= matrix.max() or 1.0
     points = classical_scaling(matrix**2, 2)[0]
-    return Guide(rows, matrix, points @ principal_rotation(points))
+    return Guide(rows, matrix, points @ principal_rotation(points), known)
 
 
 def _differences(table: pd.DataFrame) -> np.ndarray:

@@ -11,6 +11,8 @@ from .worker import Worker
 
 # Seconds in which a fit is played out, if it ends sooner. The result does not wait for that.
 COLD, WARM = 2.0, 0.2
+# The map glides from one frame to the next by itself. Charts that were redrawn more often would hold it up.
+_BETWEEN_FRAMES = 0.14
 _STORED_RESULTS = 32
 
 
@@ -29,7 +31,7 @@ class Engine(Generic[F, R]):
         report: Callable[[], None],
     ) -> None:
         self.worker = Worker(self.LANES, self.note_outcome)
-        self.chores = Worker(("colors", "panel"), self.note_outcome)
+        self.chores = Worker(("map", "colors", "panel"), self.note_outcome)
         self.sender = Sender(send_tick, lambda error: self.note_outcome("paint", error))
         self.player = Player[F, R]()
         self.store: Store[Hashable, Run[F, R]] = Store(_STORED_RESULTS)
@@ -135,13 +137,14 @@ class Engine(Generic[F, R]):
     def _show(self, run: Run[F, R], seconds: float) -> None:
         if self.player.run is not run:
             self.player.follow(run, seconds)
-        if self.player.playing or run.ended:
             self.repaint()
+        elif self.player.playing or run.ended:
+            self.sender.post("frame", self._paint_due, after=0.0 if run.ended else _BETWEEN_FRAMES)
 
     def _paint_due(self) -> None:
         moment = self.player.look()
         if moment.moving:
-            self.repaint()
+            self.sender.post("frame", self._paint_due, after=_BETWEEN_FRAMES)
         if moment.frames or moment.final:
             self._paint(moment)
             self.note_outcome("paint", None)

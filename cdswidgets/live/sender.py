@@ -24,15 +24,20 @@ class Sender(OnDemandThread):
         self._send_tick, self._on_error = send_tick, on_error
         self._mailbox: dict[str, Callable[[], None]] = {}
         self._sent = self._acknowledged = self._rounds_begun = self._rounds_done = self._hurry = 0
-        self._sent_at, self._needs_tick = 0.0, False
+        self._sent_at, self._pause, self._needs_tick = 0.0, 0.0, False
         self.painting = threading.RLock()  # hold it to read the views from another thread
 
-    def post(self, key: str, paint: Callable[[], None], *, light: bool = False) -> None:
-        """A `light` painting, such as a line of status, needs no tick and so delays no frame after it."""
+    def post(self, key: str, paint: Callable[[], None], *, light: bool = False, after: float = 0.0) -> None:
+        """A `light` painting, such as a line of status, needs no tick and so delays no frame after it.
+
+        `after` lets a painting wait until so many seconds after the last tick, unless another one is urgent.
+        """
         with self._lock:
             if not self._closed:
                 self._mailbox[key] = paint
-                self._needs_tick |= not light
+                if not light:
+                    self._pause = min(self._pause, after) if self._needs_tick else after
+                    self._needs_tick = True
                 self._wake()
 
     def acknowledge(self, tick: int) -> None:
@@ -62,6 +67,9 @@ class Sender(OnDemandThread):
 
         with self._lock:
             self._lock.wait_for(urgent, self._sent_at + _SHORTEST_INTERVAL - time.monotonic())
+            self._lock.wait_for(
+                lambda: urgent() or not self._pause, self._sent_at + self._pause - time.monotonic()
+            )
             self._lock.wait_for(
                 lambda: urgent() or self._sent - self._acknowledged < _IN_FLIGHT,
                 self._sent_at + _PATIENCE - time.monotonic(),

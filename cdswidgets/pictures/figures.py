@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..wording import shortened
 from .map import NAMED, MapPicture, round_length
 from .matrix import MatrixPicture
 from .names import place_names
@@ -77,11 +78,14 @@ def _draw_matrix(axes: "Axes", matrix: MatrixPicture) -> None:
 
 def draw_map(axes: "Axes", picture: MapPicture) -> None:
     """The axes are in the data's units. Their directions mean nothing, so a bar gives the scale."""
+    from matplotlib.patheffects import withStroke
+
     low, high = picture.extent
     height = 1.16 * ((high - low) / (_SHAPE, 1)).max() or 1.0
     corner = (low + high - height * np.array([_SHAPE, 1])) / 2
     axes.set(xlim=corner[0] + [0, _SHAPE * height], ylim=corner[1] + [0, height], xticks=[], yticks=[])
     axes.set_aspect("equal")
+    axes.set_xlabel(picture.caption, loc="left", fontsize=8, color="#555555")
 
     n, (codes, colors, legend) = len(picture.objects), picture.coloring
     shown = np.linspace(0, n - 1, min(n, _DOTS)).astype(np.int64)
@@ -90,12 +94,20 @@ def draw_map(axes: "Axes", picture: MapPicture) -> None:
     axes.scatter(x, y, c=np.array(colors)[codes[shown]], s=areas, linewidths=0, zorder=2)
     for k in np.flatnonzero(~np.isnan(picture.clusters[:, 0])).tolist():
         at, fill = picture.clusters[k], picture.cluster_colors[k]
-        if n < 1000:
+        if picture.spokes and n < 1000:
             ends = picture.objects[picture.labels == k]
-            _strokes(axes, np.stack(np.broadcast_arrays(at, ends), axis=1), f"{fill}80", 0.5)
-        axes.scatter(at[0], at[1], c=fill, s=45, edgecolors="black", linewidths=0.8, zorder=30)
-        axes.annotate(
-            str(k), at, (0, 6), textcoords="offset points", size=8, weight="bold", ha="center", zorder=30
+            spokes = np.stack(np.broadcast_arrays(at, ends), axis=1)
+            _strokes(axes, spokes, f"{fill}{round(100 * picture.spokes):02x}", 0.5)
+        # A cluster point is hollow, and lies under the objects unless they would bury it.
+        for ring, width in (("black", 2.2), (fill, 1.0)):
+            layer = 1.5 if n < 1000 else 3
+            axes.scatter(
+                at[0], at[1], s=90, facecolors="none", edgecolors=ring, linewidths=width, zorder=layer
+            )
+        text = shortened(picture.cluster_names.get(k, str(k)), 24)
+        label = axes.annotate(text, at, (0, 8), textcoords="offset points", ha="center", parse_math=False)
+        label.set(
+            size=8, weight="bold", zorder=30, path_effects=[withStroke(linewidth=2, foreground="white")]
         )
     for chain in picture.chains:
         axes.plot(*chain.points.T, "x-" if chain.joined else "x", color=UNKNOWN, linewidth=0.8)

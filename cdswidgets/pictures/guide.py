@@ -6,16 +6,21 @@ drawn and whatever came before it, and similar results look alike.
 """
 
 import numpy as np
+from scipy.spatial.distance import pdist, squareform
 
 from .palette import N_COLORS, color
 
 
 class Guide:
-    """`rows` are the objects, `matrix` their complete dissimilarities, and `points` their map in a plane."""
+    """`rows` are the objects, `matrix` their complete dissimilarities, and `points` their map in a plane.
 
-    def __init__(self, rows: np.ndarray, matrix: np.ndarray, points: np.ndarray) -> None:
+    `known` has those dissimilarities in the data's units, with NaN where they are missing.
+    """
+
+    def __init__(self, rows: np.ndarray, matrix: np.ndarray, points: np.ndarray, known: np.ndarray) -> None:
         self._rows, self._points = rows, points - points.mean(axis=0)
         self._to_anchors = matrix[_anchors(matrix)]
+        self._known = squareform(known, checks=False)
 
     def colors(self, labels: np.ndarray, n_clusters: int = 0) -> list[str]:
         """A colour for each cluster: K clusters get the palette's first K, however they are numbered."""
@@ -48,6 +53,11 @@ class Guide:
             return basis * (-1 if agreement[0, 0] < 0 else 1)
         left, _, right = np.linalg.svd(agreement)
         return basis @ left @ right
+
+    def error(self, points: np.ndarray) -> float:
+        """How far the distances between `points` are off, as a share of a typical dissimilarity: stress-1."""
+        residuals = np.nansum((pdist(points[self._rows]) - self._known) ** 2)
+        return float(np.sqrt(residuals / (np.nansum(self._known**2) or 1.0)))
 
 
 def _anchors(matrix: np.ndarray) -> list[int]:

@@ -1,7 +1,7 @@
 """A map: objects, cluster points and categories in a plane, with one scale for both axes."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,9 @@ from .palette import FIRST, UNKNOWN
 NAMED = 50  # up to this many objects are named
 _NUMBERED = 25  # up to this many clusters get a number at the mean of their objects
 _STACKED = 20_000
+GATHERED = "Gathered: gaps are exaggerated. Even noise looks clustered so."
+SHARPENED = "Fitted with the clusters, so it exaggerates their gaps."
+PARTED = "The axes are made to part clusters: even noise shows gaps here."
 
 
 class Chain(NamedTuple):
@@ -29,7 +32,8 @@ class MapPicture:
     """Points as they lie on the page, in the data's units. Object i belongs to cluster point `labels[i]`.
 
     `basis` took the points from the result's axes to the page. `counts` says how many objects share each
-    one's place. A cluster without a point is NaN.
+    one's place. A cluster without a point is NaN. `caption` says how far the map can be trusted, `spokes`
+    how strongly objects are tied to their cluster point, and `frame` which further points stay in view.
     """
 
     objects: np.ndarray
@@ -41,6 +45,10 @@ class MapPicture:
     basis: np.ndarray
     chains: Sequence[Chain] = ()
     counts: np.ndarray | None = None
+    caption: str = ""
+    spokes: float = 0.0
+    frame: np.ndarray | None = None
+    cluster_names: Mapping[int, str] = field(default_factory=dict)
 
     @property
     def links(self) -> np.ndarray:
@@ -50,7 +58,8 @@ class MapPicture:
     @property
     def extent(self) -> np.ndarray:
         """The lower left and the upper right corner of everything."""
-        points = np.vstack([self.objects, self.clusters, self.links])
+        further = self.links if self.frame is None else self.frame
+        points = np.vstack([self.objects, self.clusters, further])
         return np.array([np.nanmin(points, axis=0), np.nanmax(points, axis=0)])
 
     @property
@@ -58,6 +67,27 @@ class MapPicture:
         """From 0 for a lone object to 3 for the highest stacks."""
         counts = np.ones(len(self.objects)) if self.counts is None else self.counts
         return np.ceil(4 * np.sqrt((counts - 1) / max(counts.max() - 1, 8)) - 1).clip(0, 3).astype(np.int64)
+
+    def turned(self, orientation: Sequence[Sequence[float]] | None) -> "MapPicture":
+        """As the user has flipped or turned it."""
+        if orientation is None:
+            return self
+        turn = np.array(orientation)
+        return replace(
+            self,
+            objects=self.objects @ turn,
+            clusters=self.clusters @ turn,
+            basis=self.basis @ turn,
+            chains=[Chain(chain.names, chain.points @ turn, chain.joined) for chain in self.chains],
+            frame=None if self.frame is None else self.frame @ turn,
+        )
+
+    def gathered(self, points: np.ndarray, share: float) -> "MapPicture":
+        """With the objects so far on their way to CDS's implicit `points`, in the same frame as before."""
+        if not share:
+            return self
+        objects = (1 - share) * self.objects + share * points @ self.basis
+        return replace(self, objects=objects, spokes=share, frame=self.objects, caption=GATHERED)
 
 
 def map_picture(
@@ -72,11 +102,12 @@ def map_picture(
     axes: tuple[int, int] = (0, 1),
     chains: Sequence[Chain] = (),
     stacked: bool = False,
+    caption: str | None = None,
 ) -> MapPicture:
     """`guide` turns the map, which otherwise keeps its axes, and gives the `colors` if they are left out.
 
     `coloring` colours the objects by something other than their cluster. `stacked` draws coinciding objects
-    larger.
+    larger. Without a `caption`, the guide tells how far the distances are off.
     """
     n_dims = points.shape[1]
     if guide is None:
@@ -99,9 +130,19 @@ def map_picture(
         _, places, heights = np.unique(points.round(9) + 0.0, axis=0, return_inverse=True, return_counts=True)
         counts = heights[places.ravel()]
     chains = [Chain(chain.names, chain.points @ basis, chain.joined) for chain in chains]
-    return MapPicture(
-        points @ basis, coloring, names, labels, clusters @ basis, colors, basis, chains, counts
-    )
+    flat = points @ basis
+    if caption is None:
+        caption = "" if guide is None else trust(guide.error(flat))
+    return MapPicture(flat, coloring, names, labels, clusters @ basis, colors, basis, chains, counts, caption)
+
+
+def trust(error: float) -> str:
+    """A map's stress-1 in words. Kruskal (1964) calls 10% fair and 20% poor."""
+    if error < 0.005:
+        return "Distances are exact."
+    if error < 0.1:
+        return f"Distances are good to about {error:.0%}."
+    return f"{'Fair' if error < 0.2 else 'Rough'} map: distances are off by about {error:.0%}."
 
 
 def centroids(points: np.ndarray, labels: np.ndarray) -> np.ndarray:

@@ -2,14 +2,16 @@
 
 import numpy as np
 
+# The first eight were chosen to lie far apart with normal vision and without each kind of cone. Each further
+# one is the farthest from those before it.
 _CATEGORIES = [
-    "#2f7fc1", "#e8811c", "#35a04a", "#d83c3c", "#9468c8", "#14a5b0", "#d95fae", "#9a9a18", "#a3664d",
-    "#6f7f94", "#5a5fd6", "#c9a227", "#1f8a70", "#b5306b", "#6aaee0", "#ee8a76", "#79b84a", "#b48ad6",
-    "#c2571a", "#4fbf9f", "#8f3fb0", "#b39a72", "#3d7a8f", "#e087a8", "#667a2a",
+    "#4854c0", "#f08400", "#3c9c9c", "#a80c6c", "#6cccfc", "#846c00", "#b478fc", "#fcb49c", "#a8d818",
+    "#f05490", "#3c5418", "#00c060", "#b46060", "#cc9ccc", "#846cc0", "#78249c", "#90300c", "#005478",
+    "#008448", "#009cfc", "#00e4c0", "#9c9054", "#546cf0", "#8490cc", "#9c489c",
 ]  # fmt: skip
 
-# From a good fit to a bad one.
-RAMP = ["#6aaee0", "#8fb5c4", "#b5b49a", "#d9a865", "#e88b3a", "#e5622b", "#d83c3c", "#c2185b"]
+# From low to high. Lightness rises all the way, so that the order shows without any sense of hue.
+RAMP = ["#5a3ca8", "#4854c0", "#3874c0", "#2c90b0", "#30a898", "#58bc70", "#98c844", "#e0c818"]
 FIRST, UNKNOWN = _CATEGORIES[0], "#999999"
 N_COLORS = len(_CATEGORIES)
 

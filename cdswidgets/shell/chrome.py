@@ -7,7 +7,7 @@ import ipywidgets as ui
 from ..live.compiling import is_compiling
 from ..live.engine import Engine
 from ..live.player import Moment
-from ..views.text import Text, box, set_visible
+from ..views.text import Text, box, button, set_visible
 from ..views.timeline import Timeline
 from .state import F, R
 
@@ -36,10 +36,12 @@ class Chrome:
         )
         set_visible(drawer, False)
         toggle.observe(lambda change: set_visible(drawer, change.new), "value")
-        header = box([self.name.widget, self._status.widget], "cw-row", "cw-header")
+        # The browser answers this button, since only a click may ask for the screen.
+        expand = button("", "Fill the screen. Escape leaves it.", lambda: None, "cw-expand", icon="expand")
+        header = box([self.name.widget, self._status.widget, expand], "cw-row", "cw-header")
         return [
             header,
-            box([*controls, toggle], "cw-row"),
+            box([*controls, toggle], "cw-row", "cw-controls"),
             drawer,
             self._errors.widget,
             *body,

@@ -12,7 +12,7 @@ import traitlets
 from ..checks import InputError
 from ..data import Dissimilarity
 from ..fitting.labels import labels_of
-from ..fitting.result import Result
+from ..fitting.result import Result, look_of
 from ..fitting.steps import Steps
 from ..live.engine import COLD, WARM, Engine
 from ..live.player import Moment
@@ -25,8 +25,8 @@ from ..views.text import box, button
 from . import code
 from .chrome import Chrome
 from .panels.export import Export
-from .panels.tabs import Panel, Tabs
-from .parameters import Parameter, Selection
+from .panels.tabs import Group, Panel, Tabs
+from .parameters import Orientation, Parameter, Selection
 from .state import F, HasState, R, Settings, State
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ class Explorer(ui.VBox, HasState, Generic[F, R]):
     """A subclass declares its `Parameter` traits, and fills in `_open`, `_build`, `_steps` and `_draw`."""
 
     result = traitlets.Any(None, read_only=True, help="The last finished result.")
+    orientation = Orientation()
     selection = Selection(help="The indices of the selected objects.")
 
     _function: ClassVar[str]  # of cdswidgets, that gives the same result
@@ -58,11 +59,14 @@ class Explorer(ui.VBox, HasState, Generic[F, R]):
         reopened = self._open(data, groups, saved)
         stored = {} if reopened is None else self._settings_of(reopened)
         self._set(stored)
+        if saved is not None:
+            self.orientation = look_of(saved).get("orientation")
         key = self._key()
         self._set(settings)
         self._fill_defaults(settings)
 
         super().__init__(_dom_classes=["cw-explorer"])
+        self._plain: R | None = reopened  # `result` as it was fitted
         self._fitted: Settings = stored  # the settings of `result`
         self._bridge = state.bridge = Bridge(self._receive)
         self._live = state.live = Engine[F, R](self._bridge.tick, self._paint, self._report)
@@ -86,7 +90,7 @@ class Explorer(ui.VBox, HasState, Generic[F, R]):
 
     def to_code(self) -> str:
         """Python that sets `result` to this explorer's, where its first argument is bound to `data`."""
-        return self._code(self.wait())
+        return self._script(self.wait())
 
     def snapshot(self) -> "Figure":
         """The views as a static matplotlib figure, which a saved notebook shows without a kernel."""
@@ -117,7 +121,7 @@ class Explorer(ui.VBox, HasState, Generic[F, R]):
         """Set the state's `subject`. Returns the saved result if it can be shown as it is."""
         raise NotImplementedError
 
-    def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
+    def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel | Group]]:
         """The views by row, each passed through the state's `add`, and the tabs."""
         raise NotImplementedError
 
@@ -162,6 +166,10 @@ class Explorer(ui.VBox, HasState, Generic[F, R]):
             "result = " + code.call(f"cw.{self._function}", self._data_code(), **result.parameters)
         )
 
+    def _script(self, result: R) -> str:
+        look = look_of(result) if isinstance(result, Result) else {}
+        return self._code(result) + (f"result = {code.call('result.annotated', **look)}\n" if look else "")
+
     def _data_code(self) -> str:
         return "data"
 
@@ -169,7 +177,10 @@ class Explorer(ui.VBox, HasState, Generic[F, R]):
         return ()
 
     def _export_tab(self) -> Export:
-        return Export(self._state, self._function, self._code, self._snapshot)
+        return Export(self._state, self._function, self._script, self._snapshot)
+
+    def _finish_pictures(self) -> None:
+        """Make what the views would otherwise get later, from the background."""
 
     def _start(self) -> None:
         self._request()
@@ -178,8 +189,10 @@ class Explorer(ui.VBox, HasState, Generic[F, R]):
         """Start the work that a changed parameter calls for."""
         if lane == "fit":
             self._request()
-        else:
-            self._live.repaint()
+            return
+        if lane == "look" and self._plain is not None:
+            self._publish("result", self._dressed(self._plain))
+        self._live.repaint()
 
     # Parameters
 
@@ -237,7 +250,14 @@ class Explorer(ui.VBox, HasState, Generic[F, R]):
             seconds = self._playout(cold or bool(overrides))
             result = yield from engine.record(key, steps, seconds, len(self._state.subject.names))
         self._fitted = settings
-        self._publish("result", result)
+        self._plain = result
+        self._publish("result", self._dressed(result))
+
+    def _dressed(self, result: R | None) -> R | None:
+        """The result with the user's look, so that its figure and its file have that too."""
+        if not isinstance(result, Result) or look_of(result).get("orientation") == self.orientation:
+            return result
+        return result.annotated(orientation=self.orientation or np.eye(2))
 
     def _publish(self, name: str, value: object) -> None:
         try:
@@ -265,14 +285,20 @@ class Explorer(ui.VBox, HasState, Generic[F, R]):
         if self._has_timeline:
             places["main"].append(button("Refit", "Fit again from a cold start.", self.refit, "cw-refit"))
             body.append(self._chrome.timeline.widget)
-        search = ui.Text(
-            description="Find", placeholder="part of a name", _dom_classes=["cw-control", "cw-find"]
-        )
-        search.tooltip = "Select the objects whose names contain this text."
-        search.observe(lambda change: self._find(change.new), "value")
-        more = [*places["more"], *self._more_controls(), search]
+        more = [*places["more"], *self._more_controls()]
+        if not self.has_trait("color_by"):  # A map has it among its own controls.
+            more.append(self._finder())
         self.children = [*self._chrome.assemble(places["main"], more, body), self._tabs.widget, self._bridge]
         self._report()
+
+    def _map_controls(self, *more: str) -> list[ui.Widget]:
+        return [*map(self._control, ("color_by", *more)), self._finder()]
+
+    def _finder(self) -> ui.Widget:
+        tooltip = "Select the objects whose names contain this text."
+        search = ui.Text(placeholder="Find", tooltip=tooltip, _dom_classes=["cw-control", "cw-find"])
+        search.observe(lambda change: self._find(change.new), "value")
+        return search
 
     def _paint(self, moment: Moment[F, R]) -> None:
         self._draw(moment)
@@ -288,6 +314,7 @@ class Explorer(ui.VBox, HasState, Generic[F, R]):
         self._chrome.show_state(summary, moment is not None and moment.final, len(self.selection), notes)
 
     def _snapshot(self) -> "Figure":
+        self._finish_pictures()
         self._live.settle()
         with self._live.sender.painting:
             return snapshot(self._rows, self._title())

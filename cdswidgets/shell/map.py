@@ -1,6 +1,7 @@
-"""The map of an explorer: its colouring, and the choice of two axes where there are more."""
+"""The map of an explorer: its controls, its colouring, and the choice of two axes where there are more."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Generic
 
 import ipywidgets as ui
@@ -25,13 +26,14 @@ def color_option(*offered: str) -> Option:
         return {name: _COLORINGS.get(name, name) for name in usable}
 
     return Option(
-        offered[0], "Colour by", "What the colours of the objects show.", options, lane=None, place="more"
+        offered[0], "Colour", "What the colours of the objects show.", options, lane=None, place=None
     )
 
 
 class Map(Generic[F, R]):
     """`colorings` serve further values of `color_by`, and give None while they are not ready.
 
+    `controls` go above the map.
     A map of `scores` is GROUPALS': its axes mean something and stay, and its categories are what is named.
     """
 
@@ -43,9 +45,11 @@ class Map(Generic[F, R]):
         colorings: Mapping[str, Callable[[], Coloring | None]] | None = None,
         on_drag: Callable[[int, np.ndarray], None] | None = None,
         scores: bool = False,
+        controls: Sequence[ui.Widget] = (),
     ) -> None:
         self._state, self._colorings, self._scores = state, colorings or {}, scores
-        self.view = state.add(MapView(title, on_drag))
+        self.view = state.add(MapView(title, state.turn, self._dragged if on_drag else None))
+        self._on_drag = on_drag
         self._pickers = [
             ui.Dropdown(
                 description=name,
@@ -55,7 +59,7 @@ class Map(Generic[F, R]):
             for name, way in (("x", "across"), ("y", "upwards"))
         ]
         self._axes = box(self._pickers, "cw-row")
-        self.view.header.children = [*self.view.header.children, self._axes]
+        self.view.header.children = [self.view.heading.widget, *controls, self._axes]
         self._offer_axes(2)
         for picker in self._pickers:
             picker.observe(lambda _: state.live.repaint(), "value")
@@ -66,8 +70,11 @@ class Map(Generic[F, R]):
         points: np.ndarray,
         clusters: np.ndarray | None = None,
         chains: Sequence[Chain] = (),
+        *,
+        caption: str | None = None,
+        gather: tuple[np.ndarray, float] | None = None,
     ) -> None:
-        """Without `clusters`, each cluster's number is put at the mean of its objects."""
+        """Without `clusters`, rings are at their objects' means. `gather` is a goal and a share."""
         state, subject = self._state, self._state.subject
         self._offer_axes(points.shape[1])
         picture = map_picture(
@@ -81,8 +88,17 @@ class Map(Generic[F, R]):
             axes=(self._pickers[0].value or 0, self._pickers[1].value or 0),
             chains=chains,
             stacked=self._scores,
+            caption=caption,
         )
-        self.view.show(picture, moment.final)
+        if gather is not None:
+            picture = picture.gathered(*gather)
+        picture = replace(picture, cluster_names=state.cluster_names if moment.final else {})
+        self.view.introduce(subject.names, subject.groups)
+        self.view.show(picture.turned(state.get("orientation")), moment.final)
+
+    def _dragged(self, cluster: int, on_page: np.ndarray) -> None:
+        if self._on_drag is not None and self.view.picture is not None:
+            self._on_drag(cluster, self.view.picture.basis @ on_page)
 
     def _coloring(self) -> Coloring | None:
         wanted, groups = self._state.get("color_by"), self._state.subject.groups

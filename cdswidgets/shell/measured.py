@@ -13,7 +13,7 @@ from ..data.features.metrics import METRICS
 from ..fitting.guides import guide_of
 from ..fitting.result import Result
 from ..fitting.steps import Steps
-from ..methods.mds import backdrop_steps
+from ..methods.mds import faithful_steps
 from . import code
 from .explorer import Explorer
 from .parameters import Measure
@@ -107,4 +107,4 @@ class MeasuredExplorer(Explorer[F, R]):
 
     def _make_backdrop(self) -> Steps[None]:
         """A map for methods that make none."""
-        self._backdrop = yield from self._state.subject.once("backdrop", backdrop_steps(self._data))
+        self._backdrop = yield from self._state.subject.once("backdrop", faithful_steps(self._data))

@@ -12,6 +12,7 @@ import traitlets
 from ..checks import InputError, choice, real, whole
 from ..data import content_of
 from ..data.names import object_positions
+from ..fitting.look import checked_orientation
 from .state import HasState, State, state_of
 
 
@@ -207,6 +208,17 @@ class Flag(Parameter):
 
     def widget(self, state: State, **options: object) -> ui.Widget:
         return ui.Checkbox(indent=False, **options)
+
+
+class Orientation(Parameter):
+    """How the user has flipped or turned the map. Its controls are on the map."""
+
+    def __init__(self) -> None:
+        tooltip = "A 2 × 2 matrix by which the points on the page are multiplied, or None."
+        super().__init__(None, "Orientation", tooltip, lane="look", place=None)
+
+    def check(self, state: State, value: Any) -> object:
+        return checked_orientation(value)
 
 
 class Selection(traitlets.TraitType):

@@ -93,6 +93,7 @@ class State(Generic[F, R]):
     ) -> None:
         self.labels_of, self.describe = labels_of, describe
         self.moment: Moment[F, R] | None = None
+        self.cluster_names: dict[int, str] = {}
         self.views: dict[str, View] = {}
         self._traits = traits
         self._colors: list[str] = []
@@ -132,9 +133,13 @@ class State(Generic[F, R]):
         """Link a view to the pointer and the selection."""
         self.views = self.views | {view.key: view}
         if isinstance(view, ObjectView):
-            view.describe, view.on_select = self.describe, self.select
+            view.describe, view.on_select, view.attempt = self.describe, self.select, self.attempt
             view.highlight(self.selection)
         return view
+
+    def turn(self, turn: np.ndarray) -> None:
+        """Flip or turn the maps further."""
+        self.set("orientation", np.array(self.get("orientation") or np.eye(2)) @ turn)
 
     def partition(self, result: R) -> np.ndarray:
         """The labels of a result that is known to have them."""

@@ -47,7 +47,7 @@ class View:
         return ""
 
     def gesture(self, kind: str, path: np.ndarray, extend: bool) -> None:
-        """Answer a "click", "stroke" or "drag". `extend` says that Shift was held."""
+        """Answer a "click" or a "stroke". `extend` says that Shift was held."""
 
     def _lines(self, width: float, colors: Sequence[str] = (INK,), **options: object) -> bq.Lines:
         mark = bq.Lines(
@@ -68,6 +68,7 @@ class ObjectView(View):
         super().__init__(title, *classes, width=width, **options)
         self.describe: Callable[[int], str] = str
         self.on_select: Callable[[np.ndarray, bool], None] = lambda indices, extend: None
+        self.attempt: Callable[[Callable[[], object]], object] = lambda action: action()
 
     def highlight(self, selected: np.ndarray) -> None:
         """Light up the objects with these indices."""

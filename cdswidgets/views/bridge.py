@@ -1,17 +1,16 @@
-"""The explorer's one piece of JavaScript: it acknowledges paints, and reports gestures and keys."""
+"""The explorer's link to the browser: it acknowledges paints, and reports gestures and keys."""
 
 from collections.abc import Callable
 from typing import Any
 
 import anywidget
 
-from .._assets import folder
+from .._assets import script, text
 
 
 class Bridge(anywidget.AnyWidget):
-    # Given as paths, these would keep closed widgets alive.
-    _esm = (folder("js") / "bridge.js").read_text(encoding="utf-8")
-    _css = (folder("js") / "explorer.css").read_text(encoding="utf-8")
+    _esm = script("bridge.js")
+    _css = text("explorer.css") + text("map.css")
 
     def __init__(self, on_message: Callable[[dict[str, Any]], None]) -> None:
         super().__init__(_dom_classes=["cw-bridge"])
@@ -21,8 +20,8 @@ class Bridge(anywidget.AnyWidget):
         """Ask for an acknowledgement once everything sent so far is painted."""
         self.send({"type": "tick", "tick": number})
 
-    def tooltip(self, text: str) -> None:
-        self.send({"type": "tooltip", "text": text})
+    def tooltip(self, lines: str) -> None:
+        self.send({"type": "tooltip", "text": lines})
 
     def download(self, filename: str, content: bytes) -> None:
         self.send({"type": "download", "filename": filename}, [content])

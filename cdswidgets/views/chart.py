@@ -149,6 +149,6 @@ class Chart(View):
         ends = at + 0.015 * np.array([len(text) for _, text in rules]) + 0.008
         kept: list[int] = []
         for number in np.argsort(-np.diff(at, append=1.0), kind="stable").tolist():
-            if ends[number] < 1.04 and all(ends[number] <= at[k] or ends[k] <= at[number] for k in kept):
+            if ends[number] < 1.01 and all(ends[number] <= at[k] or ends[k] <= at[number] for k in kept):
                 kept.append(number)
         draw_text(self._rule_texts, points(at[kept], 1), [rules[number][1] for number in kept])

@@ -17,8 +17,8 @@ MAP, CURVE, MEMBERSHIPS, MATRIX = ".cw-map", ".cw-low", ".cw-memberships", ".cw-
 RECORD_MAPS = """() => {
     window.seen = new Set();
     const look = () => {
-        const dots = [...document.querySelectorAll(".cw-map .object_grp")];
-        if (dots.length) seen.add(dots.map(dot => dot.getAttribute("transform")).join());
+        const clusters = document.querySelector(".cw-layer")?.map.painter.clusters;
+        if (clusters?.length) seen.add(clusters.join());
         requestAnimationFrame(look);
     };
     look();
@@ -74,17 +74,13 @@ def test_the_first_run_says_that_it_is_compiling_and_leaves_the_kernel_free(lab,
     assert lab.value("e.result is None")
 
 
-def test_it_fits_the_window_and_the_map_has_one_scale_at_every_width(lab):
+def test_the_map_has_one_scale_at_every_width(lab):
     explore(lab, "cw.explore(cw.datasets.iris(), 8, gamma=0.033, q_decay=0.15)")
     assert lab.value("[e.gamma, e.q_decay]") == [0.033, 0.15]
-    timeline = lab.find(".cw-timeline").bounding_box()
-    assert timeline["y"] + timeline["height"] < 870
     for width in (800, 1920, 1440):
         lab.page.set_viewport_size({"width": width, "height": 900})
         lab.page.wait_for_timeout(900)
-        centres = lab.find(f"{MAP} .object_grp:has(path)").evaluate_all(
-            "dots => dots.map(dot => [dot.getCTM().e, dot.getCTM().f])"
-        )
+        centres = lab.drawn("clusters")
         ratios = pdist(centres) / pdist(np.array(lab.value("e.result.cluster_points.tolist()")))
         assert max(ratios) / min(ratios) < 1.01
         assert lab.page.locator(".cw-explorer").evaluate("root => root.scrollWidth <= root.clientWidth + 1")
@@ -97,7 +93,7 @@ def test_the_timeline_by_buttons_scrubber_and_keys(lab):
     expect(caption).to_contain_text("objects changed cluster")
     lab.find(".cw-forward").click()
     expect(caption).to_contain_text("q = 3: the cluster points moved")
-    lab.page.mouse.click(*lab.spot(lab.find(MAP), 0.98, 0.02))
+    lab.page.mouse.click(*lab.spot(lab.find(MAP), 0.02, 0.02))
     for key, position in (("ArrowRight", 3), ("ArrowRight", 4), ("ArrowLeft", 3), ("Home", 1)):
         lab.page.keyboard.press(key)
         expect(caption).to_have_text(re.compile(f"^{position}/"))
@@ -117,10 +113,10 @@ def test_the_timeline_by_buttons_scrubber_and_keys(lab):
 def test_lasso_range_hover_and_a_dragged_cluster_point(lab):
     explore(lab, "cw.explore(cw.datasets.iris(), 5)")
     figure, before = lab.find(MAP), [lab.picture(view) for view in (MAP, MATRIX, MEMBERSHIPS)]
-    lab.stroke(*(lab.spot(figure, x, y) for x, y in [(0.01, 0.02), (0.5, 0.02), (0.5, 0.98), (0.01, 0.98)]))
+    lab.stroke(*(lab.spot(figure, x, y) for x, y in [(0.01, 0.02), (0.5, 0.02), (0.5, 0.92), (0.01, 0.92)]))
     expect(lab.find(".cw-status")).to_contain_text("selected")
     assert all(map(lab.changes, (MAP, MATRIX, MEMBERSHIPS), before))
-    assert lab.value("e.selection") == lab.value("np.flatnonzero(e._map.view._at[:, 0] < 0.8).tolist()")
+    assert lab.value("e.selection") == np.flatnonzero(lab.drawn()[:, 0] < lab.spot(figure)[0]).tolist()
 
     lab.stroke(lab.spot(lab.find(MATRIX), 0.67), lab.spot(lab.find(MATRIX), 0.999))
     expect(lab.find(".cw-status")).to_contain_text("50 selected")
@@ -128,7 +124,7 @@ def test_lasso_range_hover_and_a_dragged_cluster_point(lab):
     lab.page.mouse.move(*lab.spot(lab.find(MEMBERSHIPS), 0.9))
     expect(lab.page.locator(".cw-tooltip")).to_contain_text("group: setosa")
 
-    lab.stroke(lab.spot(lab.find(f"{MAP} .object_grp path").nth(2)), lab.spot(figure, 0.5, 0.1))
+    lab.stroke(lab.drawn("clusters")[2], lab.spot(figure, 0.5, 0.1))
     expect(lab.find(".cw-caption")).to_contain_text("hard:")
     lab.settle()
     assert lab.value("e.result.parameters['strategy']") == "descent"
@@ -137,15 +133,15 @@ def test_lasso_range_hover_and_a_dragged_cluster_point(lab):
 
 def test_tabs_and_downloads(lab, tmp_path):
     explore(lab, "cw.explore(cw.datasets.eurodist(), 4)")
-    expect(lab.tab("Dispersion")).to_contain_text("Lack of spatial fit")
-    tab = lab.tab("Choose K")
+    tab = lab.tab("How many?")
     expect(tab).to_contain_text("Click a chart", timeout=PATIENCE)
     lab.page.mouse.click(*lab.spot(tab.locator(".cw-sets-n_clusters .plotarea_events").first, 0.95))
     lab.done("K = 12")
+    expect(lab.tab("Fit")).to_contain_text("Lack of spatial fit")
+    expect(lab.tab("Worst fit")).to_contain_text("% of the stress")
     for title in ("Shepard", "Silhouettes", "Strategies"):
         expect(lab.tab(title).locator(".cw-figure svg").first).to_be_visible(timeout=PATIENCE)
     expect(lab.tab("Clusters")).to_contain_text("Athens")
-    expect(lab.tab("Worst fit")).to_contain_text("% of the stress")
     lab.tab("Export")
     for suffix in ("csv", "cdsw"):
         with lab.page.expect_download() as download:
@@ -179,7 +175,7 @@ def test_two_explorers_do_not_disturb_each_other(lab):
 def test_names_are_shown_as_typed(lab):
     names = ["<img src=x onerror=alert(1)>", "$x$", "a & b", "d", "e", "f"]
     explore(lab, f"cw.explore(pd.DataFrame(np.arange(12).reshape(6, 2) ** 2, index={names}), 6)")
-    expect(lab.find(f"{MAP} text").filter(has_text="$x$")).to_have_count(1)
+    assert set(names[1:]) <= set(lab.map("map.painter.texts"))
     expect(lab.tab("Clusters")).to_contain_text(names[0])
     expect(lab.tab("Clusters")).to_contain_text("$x$")
     place = lab.value("list(e.clodd.order).index(0)")

@@ -7,9 +7,10 @@ from collections import Counter
 
 import ipywidgets
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.spatial.distance import pdist
-from screen import dots, find, gesture, open_tab, settle, text
+from screen import colors_drawn, drawn, find, from_canvas, gesture, open_tab, settle, tab_titles, text
 from support import shared
 
 import cdswidgets as cw
@@ -17,7 +18,7 @@ from cdswidgets.methods.cds import fuzzy
 from cdswidgets.methods.cds import kernels as cds_kernels
 from cdswidgets.methods.clodd import kernels as clodd_kernels
 from cdswidgets.methods.vat import kernels as vat_kernels
-from cdswidgets.views.map import WIDTH
+from cdswidgets.shell import stage
 
 IRIS = cw.datasets.iris()
 
@@ -124,7 +125,7 @@ def test_200_rapid_changes_end_on_the_last(iris):
     assert result.cluster_points.shape == (k, p)
     assert iris.clodd.parameters["alpha"] == alpha
     assert f"done: K = {k} " in text(iris, "cw-status")
-    assert len(iris._map.view._clusters.x) == k
+    assert len(drawn(iris._map.view, "clusters")) == k
     assert result.stress < 1.05 * cw.cds(IRIS, k, p).stress
 
 
@@ -139,7 +140,7 @@ def test_the_stores_are_bounded(opened):
 def test_close_leaves_no_thread_no_model_and_no_reference():
     models, threads = set(ipywidgets.widgets.widget._instances), set(threading.enumerate())
     explorer = cw.explore(cw.datasets.eurodist())
-    for title in find(explorer, "cw-tabs").titles:
+    for title in list(tab_titles(explorer)):
         open_tab(explorer, title)
     explorer.n_clusters = 12
     explorer.close()
@@ -152,20 +153,72 @@ def test_close_leaves_no_thread_no_model_and_no_reference():
     assert reference() is None
 
 
-def test_the_map_has_one_scale_and_does_not_jump(iris):
-    view = iris._map.view
-    before = view._at.copy()
-    np.testing.assert_allclose(pdist(before), view.camera.zoom * pdist(iris.result.object_points), atol=1e-9)
+def test_the_map_is_the_faithful_one_and_does_not_jump(iris):
+    view, fit = iris._map.view, iris.result
+    before = drawn(view)
+    together = np.vstack([fit.map_points, fit.cluster_points])
+    np.testing.assert_allclose(
+        pdist(np.vstack([before, drawn(view, "clusters")])), pdist(together), atol=1e-5
+    )
+    assert view.picture.caption == "Distances are good to about 3%."
     iris.seed = 1  # a cold fit, which lands in any orientation
     settle(iris)
-    assert np.abs(view._at - before).max() < 0.1
+    assert np.abs(drawn(view) - before).mean() < 0.02
+
+
+def test_gather_glides_to_the_papers_picture_and_says_what_it_does(iris):
+    view, ends = iris._map.view, []
+    for iris.gather in (0, 1, 0.25):
+        settle(iris)
+        ends.append(drawn(view))
+    np.testing.assert_allclose(pdist(ends[1]), pdist(iris.result.object_points), atol=1e-5)
+    np.testing.assert_allclose(ends[2], 0.75 * ends[0] + 0.25 * ends[1], atol=1e-5)
+    assert "exaggerated" in view.picture.caption
+    assert iris.snapshot().axes[0].get_xlabel() == view.picture.caption
+
+
+def test_objects_keep_their_places_until_the_new_map_is_ready(iris, monkeypatch):
+    view, go_on, make = iris._map.view, threading.Event(), stage.map_steps
+
+    def held_back(result):
+        while not go_on.wait(0.01):
+            yield None
+        return (yield from make(result))
+
+    before = drawn(view)
+    monkeypatch.setattr(stage, "map_steps", held_back)
+    iris.n_clusters = 9
+    fit = iris.wait()
+    iris._live.settle()
+    np.testing.assert_array_equal(drawn(view), before)
+    means = pd.DataFrame(before).groupby(fit.labels).mean().to_numpy()
+    assert np.abs(drawn(view, "clusters") - means).max() < 0.4
+    go_on.set()
+    settle(iris)
+    np.testing.assert_allclose(pdist(drawn(view)), pdist(fit.map_points), atol=1e-5)
+
+
+def test_a_flip_reaches_figures_code_and_the_saved_file(iris, opened, tmp_path):
+    view, before = iris._map.view, drawn(iris._map.view)
+    from_canvas(view, "turn", turn=[[1, 0], [0, -1]])
+    from_canvas(view, "turn", turn=[[0, 1], [-1, 0]])
+    settle(iris)
+    np.testing.assert_allclose(drawn(view), before[:, ::-1], atol=1e-6)
+    iris.n_clusters = 4
+    iris.wait().save(tmp_path / "fit")
+    again = opened(cw.explore(tmp_path / "fit"))
+    figures = [iris.snapshot(), iris.result.plot(), reproduced(iris, IRIS).plot(), again.snapshot()]
+    assert np.abs(drawn(view) - before[:, ::-1]).mean() < 0.02
+    for figure in figures:
+        np.testing.assert_allclose(figure.axes[0].collections[0].get_offsets(), drawn(view), atol=1e-5)
+    with pytest.raises(cw.InputError, match="orientation"):
+        iris.orientation = [[2, 0], [0, 1]]
 
 
 def test_clusters_keep_their_colours(iris):
     def colors():
         settle(iris)
-        scene = iris._map.view.picture.coloring
-        return np.array(scene.colors)[scene.codes]
+        return colors_drawn(iris._map.view)
 
     before = colors()
     for iris.seed in range(1, 4):
@@ -173,18 +226,23 @@ def test_clusters_keep_their_colours(iris):
     iris.n_clusters = 6
     assert (colors() == before).mean() > 0.6
     assert len(set(colors())) == 6
+    for iris.n_clusters, iris.seed in ((14, 3), (5, 0)):
+        settle(iris)
+    assert (colors() == before).all()
 
 
 def test_one_dimension_is_a_strip_and_three_offer_axes(iris):
     iris.n_dims = 1
     settle(iris)
-    assert np.ptp(iris._map.view._at[:, 1]) == 0
+    assert np.ptp(drawn(iris._map.view)[:, 1]) == 0
     iris.n_dims = 3
     settle(iris)
     find(iris, "cw-axis-y").value = 2
     settle(iris)
-    third = np.linalg.svd(iris.result.object_points, full_matrices=False)[0][:, 2]
-    assert abs(np.corrcoef(iris._map.view._at[:, 1], third)[0, 1]) > 0.999
+    third = np.linalg.svd(iris.result.map_points - iris.result.map_points.mean(axis=0), full_matrices=False)[
+        0
+    ][:, 2]
+    assert abs(np.corrcoef(drawn(iris._map.view)[:, 1], third)[0, 1]) > 0.999
 
 
 def test_steps_alternate_between_allocation_and_scaling(iris):
@@ -204,17 +262,13 @@ def test_selection_is_linked_both_ways(iris):
     iris.selection = np.array([7, 3, 3])
     settle(iris)
     assert iris.selection == [3, 7]
-    np.testing.assert_allclose(
-        sorted(dot[:2] for dot in dots(view._lit)), sorted(map(tuple, view._at[[3, 7]])), atol=1e-6
-    )
-    gesture(iris, view, "click", view._clusters_at[2] / (WIDTH, 1))
+    assert np.flatnonzero(np.frombuffer(view.layer.selected, np.uint8)).tolist() == [3, 7]
+    from_canvas(view, "select", (iris.result.labels == 2).tobytes())
     assert iris.selection == np.flatnonzero(iris.result.labels == 2).tolist()
     gesture(iris, iris._memberships, "stroke", (0, 0.5), (0.199, 0.5))
     assert iris.selection == sorted(order[:30])
     gesture(iris, iris._blocks.view, "stroke", (0.5, 0.199), (0.5, 0), extend=True)
     assert iris.selection == sorted([*order[:30], *order[120:]])
-    gesture(iris, view, "stroke", (0, 0), (0.5, 0), (0.5, 1), (0, 1))
-    assert iris.selection == np.flatnonzero(view._at[:, 0] < WIDTH / 2).tolist()
     find(iris, "cw-find").value = "14"
     assert iris.selection == [i for i, name in enumerate(IRIS.names) if "14" in name]
     with pytest.raises(cw.InputError, match="from 0 to 149"):
@@ -226,8 +280,9 @@ def test_selection_is_linked_both_ways(iris):
 )
 def test_colouring(iris, by, legend):
     iris.color_by = by
-    assert legend in text(iris)
-    assert len({color for _, _, color in dots(iris._map.view._dots)}) >= 3
+    settle(iris)
+    assert legend in dict(iris._map.view.layer.scene["legend"])
+    assert len(set(colors_drawn(iris._map.view))) >= 3
 
 
 def test_to_code_is_exact_after_warm_starts_drags_and_clodd(iris):
@@ -235,7 +290,7 @@ def test_to_code_is_exact_after_warm_starts_drags_and_clodd(iris):
     assert_same(reproduced(iris, IRIS), iris.result)
     settle(iris)
     view, before = iris._map.view, iris.result
-    gesture(iris, view, "drag", view._clusters_at[0] / (WIDTH, 1), (0.5, 0.9))
+    from_canvas(view, "drag", cluster=0, by=[0.5, 0.9])
     start = iris.wait().parameters["init"][1]
     assert (np.abs(start - before.cluster_points).sum(axis=1) > 0).tolist() == [True] + [False] * 7
     assert_same(reproduced(iris, IRIS), iris.result)
@@ -294,8 +349,8 @@ def test_traits_can_be_linked_and_observed(iris):
 def test_hidden_tabs_cost_nothing_and_a_click_sets_k(opened):
     explorer = opened(cw.explore(cw.datasets.three_clouds(), 6))
     settle(explorer)
-    assert [panel.title for panel in explorer._tabs.panels if panel.built] == ["Dispersion"]
-    open_tab(explorer, "Choose K")
+    assert [tab.title for tab in explorer._tabs.panels if getattr(tab, "built", False)] == ["Clusters"]
+    open_tab(explorer, "How many?")
     assert "K = 3 " in text(explorer, "cw-reason")
     chart = explorer._tabs.panels[1]._charts[2]
     gesture(explorer, chart, "click", (chart.x.to_unit(4.2), 0.5))
@@ -317,7 +372,7 @@ def test_a_saved_result_reopens_without_a_fit(iris, calls, opened, tmp_path):
 def test_the_citation_table_runs_with_its_missing_pairs(opened):
     data = cw.read(shared("data/journal_citations_47.csv"), "counts")
     explorer = opened(cw.explore(data, 8))
-    for title in find(explorer, "cw-tabs").titles:
+    for title in list(tab_titles(explorer)):
         open_tab(explorer, title)
     assert explorer.wait().dispersion().loc["Total", "df"] == 47 * 46 // 2 - 210
     assert "210 missing pairs by shortest paths" in text(explorer)

@@ -6,7 +6,15 @@ import ipywidgets
 import numpy as np
 import pandas as pd
 import pytest
-from screen import find, gesture, open_tab, settle, text, widgets
+from screen import (
+    find,
+    gesture,
+    open_tab,
+    settle,
+    tab_titles,
+    text,
+    widgets,
+)
 
 import cdswidgets as cw
 
@@ -29,7 +37,7 @@ every = pytest.mark.parametrize("make", EXPLORERS)
 
 
 def visit_tabs(explorer):
-    for title in find(explorer, "cw-tabs").titles:
+    for title in list(tab_titles(explorer)):
         open_tab(explorer, title)
         yield title
 

@@ -7,9 +7,9 @@ import numpy as np
 from ...fitting.guides import guide_of
 from ...fitting.result import Columns, Result, point_columns
 from ...fitting.steps import Frame
-from ...pictures.map import MapPicture, map_picture
+from ...pictures.map import SHARPENED, MapPicture, map_picture
 from ...wording import counted
-from ..mds import on_backdrop
+from ..mds import on_faithful_map
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,9 +48,14 @@ class AnnealResult(Result):
 
     def _picture(self) -> MapPicture:
         if self.object_points is None:
-            return on_backdrop(self.data, self.labels)
+            return on_faithful_map(self.data, self.labels)
         return map_picture(
-            self.object_points, guide_of(self.data), self.names, self.labels, self.cluster_points
+            self.object_points,
+            guide_of(self.data),
+            self.names,
+            self.labels,
+            self.cluster_points,
+            caption=SHARPENED,
         )
 
     def _summary(self) -> str:

@@ -7,10 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ...data import Dissimilarity, content_of
+from ...data.containers import read_only
+from ...fitting.geometry import turned_onto, with_dims
 from ...fitting.guides import guide_of
 from ...fitting.labels import one_hot
-from ...fitting.result import Columns, Placement, Result, point_columns
+from ...fitting.result import Columns, Placement, Result, kept_with, point_columns
+from ...fitting.steps import Steps, run
 from ...pictures.map import MapPicture, map_picture
+from ..mds import faithful_steps
 from . import dispersion
 from .anchors import Anchors
 
@@ -41,6 +45,14 @@ class CDSResult(Result):
         return one_hot(self.labels, len(self.cluster_points)) if self._fuzzy is None else self._fuzzy
 
     @property
+    def map_points(self) -> np.ndarray:
+        """A faithful map of the objects, in the frame of `cluster_points`. It is made when first asked for.
+
+        It is metric MDS from `object_points`, which by themselves draw any data as tight islands.
+        """
+        return run(map_steps(self))
+
+    @property
     def relative_stress(self) -> float:
         """The share of Σ w δ² that the model leaves unexplained."""
         total = float(self._ssq.sum())
@@ -64,16 +76,36 @@ class CDSResult(Result):
 
     def _picture(self) -> MapPicture:
         guide = guide_of(self.data)
-        return map_picture(self.object_points, guide, self.names, self.labels, self.cluster_points)
+        return map_picture(self.map_points, guide, self.names, self.labels, self.cluster_points)
 
     def _columns(self) -> Columns:
         grades = {} if self._fuzzy is None else {f"membership{k}": f for k, f in enumerate(self._fuzzy.T)}
-        return {"cluster": self.labels, **point_columns(self.object_points), **grades}
+        return {
+            "cluster": self.labels,
+            **point_columns(self.object_points),
+            **grades,
+            **point_columns(self.map_points, "map"),
+        }
 
     def _summary(self) -> str:
         n_clusters, n_dims = self.cluster_points.shape
         fit = f"stress {self.stress:.6g}, {self.relative_stress:.2%} unexplained"
         return f"K = {n_clusters}, p = {n_dims}, {fit}"
+
+
+def map_steps(result: CDSResult) -> Steps[np.ndarray]:
+    """`map_points`, with pauses."""
+    kept, n_dims = kept_with(result), result.cluster_points.shape[1]
+    if "map" not in kept:
+        points = with_dims((yield from faithful_steps(result.data, n_dims, result.object_points)), n_dims)
+        rotation, shift = turned_onto(points, result.cluster_points[result.labels])
+        kept["map"] = read_only(points @ rotation + shift)
+    return kept["map"]
+
+
+def finished_map(result: CDSResult) -> np.ndarray | None:
+    """`map_points`, if it has been made."""
+    return kept_with(result).get("map")
 
 
 def anchors_of(result: CDSResult) -> Anchors:

@@ -15,7 +15,7 @@ from ...data.names import distinct, names_of
 from ...fitting.guides import guide_of
 from ...fitting.result import Columns, Placement, Result, point_columns
 from ...fitting.steps import Frame
-from ...pictures.map import Chain, MapPicture, map_picture
+from ...pictures.map import PARTED, Chain, MapPicture, map_picture
 from ...wording import counted, listed
 from .table import refuse_blank_rows
 from .variables import Variable, encode
@@ -106,6 +106,7 @@ class GroupalsResult(Result):
             colors,
             chains=category_chains(self),
             stacked=True,
+            caption=PARTED if colors else "",
         )
 
     def _summary(self) -> str:

@@ -1,19 +1,20 @@
 """Multidimensional scaling: classical, metric, ordinal, Sammon's and mean-field."""
 
-from .backdrop import backdrop_steps, on_backdrop
+from .faithful import faithful_steps, on_faithful_map
 from .fit import KINDS, TIES, mds, mds_steps
-from .result import MDSResult, disparities
+from .result import MDSResult, caption_for, disparities
 from .shepard import observed_pairs, shepard_table
 
 __all__ = [
     "KINDS",
     "TIES",
     "MDSResult",
-    "backdrop_steps",
+    "caption_for",
     "disparities",
+    "faithful_steps",
     "mds",
     "mds_steps",
     "observed_pairs",
-    "on_backdrop",
+    "on_faithful_map",
     "shepard_table",
 ]

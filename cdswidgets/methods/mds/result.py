@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ...checks import InputError
-from ...data import content_of
+from ...data import Dissimilarity, content_of
 from ...data.newcomers import to_new
-from ...fitting.geometry import principal_rotation, with_dims
+from ...fitting.geometry import principal_rotation, turned_onto, with_dims
 from ...fitting.guides import guide_of
 from ...fitting.result import Columns, Result, point_columns
 from ...pictures.coloring import by_category
-from ...pictures.map import MapPicture, map_picture
+from ...pictures.map import MapPicture, map_picture, trust
 from .criteria import sammon_weights
 from .meanfield import best_places
 from .placement import place
@@ -35,12 +35,9 @@ class MDSResult(Result):
 
     def align(self, other: Any) -> "MDSResult":
         """This map turned, mirrored and shifted onto `other`, a result or points. Its distances stay."""
-        from scipy.linalg import orthogonal_procrustes
-
         target = with_dims(given_points("other", other, self.names), self.points.shape[1])
-        centred, centre = self.points - self.points.mean(axis=0), target.mean(axis=0)
-        rotation = orthogonal_procrustes(centred, target - centre)[0]
-        return replace(self, points=centred @ rotation + centre)
+        rotation, shift = turned_onto(self.points, target)
+        return replace(self, points=self.points @ rotation + shift)
 
     def shepard(self, max_pairs: int | None = None) -> pd.DataFrame:
         """Each observed pair's dissimilarity, distance and disparity, sorted by dissimilarity.
@@ -81,9 +78,9 @@ class MDSResult(Result):
         principal = (self.points - self.points.mean(axis=0)) @ principal_rotation(self.points)
         aligned = not np.allclose(principal, self.points, rtol=0, atol=1e-6 * np.abs(self.points).max())
         coloring = None if self.data.groups is None else by_category(self.data.groups)
-        return map_picture(
-            self.points, None if aligned else guide_of(self.data), self.names, coloring=coloring
-        )
+        guide = None if aligned else guide_of(self.data)
+        caption = caption_for(self.data, self.points, self.parameters["kind"])
+        return map_picture(self.points, guide, self.names, coloring=coloring, caption=caption)
 
     def _columns(self) -> Columns:
         return point_columns(self.points)
@@ -92,6 +89,13 @@ class MDSResult(Result):
         kind = self.parameters["kind"]
         measure = {"sammon": "Sammon's E", "meanfield": "H"}.get(kind, "stress-1")
         return f"{kind}, {self.points.shape[1]}-D, {measure} = {self.stress:.4g}"
+
+
+def caption_for(data: Dissimilarity, points: np.ndarray, kind: str) -> str | None:
+    """What a map says of itself. None leaves that to the plane in which it is drawn."""
+    if kind == "ordinal":
+        return "Only the order of the distances means something."
+    return None if points.shape[1] > 2 else trust(guide_of(data).error(points))
 
 
 def disparities(result: MDSResult, delta: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ from ...data import Dissimilarity, content_of
 from ...data.newcomers import as_rows, feature_rows, to_new
 from ...fitting.result import Columns, Result
 from ...pictures.map import MapPicture
-from ..mds import on_backdrop
+from ..mds import on_faithful_map
 from .choices import assign
 from .spaces import ImpliedMeans, cluster_sums
 
@@ -65,7 +65,7 @@ class PartitionResult(Result):
         return {"cluster": self.labels, "medoid": np.isin(np.arange(len(self.labels)), self.medoids)}
 
     def _picture(self) -> MapPicture:
-        return on_backdrop(self.data, self.labels, self.medoids)
+        return on_faithful_map(self.data, self.labels, self.medoids)
 
     def _summary(self) -> str:
         return f"{self.method}, K = {self.labels.max() + 1}, cost = {self.cost:.6g}"

@@ -6,7 +6,7 @@ import ipywidgets as ui
 import numpy as np
 import pandas as pd
 
-from ...methods.cds import CDSFrame, CDSResult
+from ...methods.cds import CDSFrame, CDSResult, map_steps
 from ...methods.mds import observed_pairs
 from ...pictures.palette import color
 from ...views.base import INK
@@ -33,12 +33,13 @@ class Shepard(Panel[CDSFrame, CDSResult]):
         return [box([self._chart.widget, self._note.widget], "cw-grid")]
 
     def fill(self, result: CDSResult) -> Paintings:
+        map_points = yield from map_steps(result)
         first, second = observed_pairs(result.data, SHEPARD_PAIRS)
         delta = result.data.matrix[first, second]
         clouds = [
             Series(delta, np.linalg.norm(points[first] - points[second], axis=1), fill, name)
             for points, fill, name in (
-                (result.object_points, color(1) + "90", "objects"),
+                (map_points, color(1) + "90", "objects"),
                 (result.cluster_points[result.labels], color(0), "cluster points"),
             )
         ]
@@ -49,7 +50,7 @@ class Shepard(Panel[CDSFrame, CDSResult]):
             self._note.show(
                 f"Each dot is one of {len(delta):,} pairs of objects. On the line, the map is exact.",
                 "All pairs from the same two clusters get one distance, so they form a level band. Pairs "
-                "within a cluster lie at zero. The objects' own points show what that rounding hides.",
+                "within a cluster lie at zero. The objects' places in the map show what that rounding hides.",
             )
 
         yield paint

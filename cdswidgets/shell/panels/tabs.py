@@ -35,20 +35,36 @@ class Panel(Generic[F, R]):
         return [self.state.result]
 
 
-class Tabs:
-    def __init__(self, state: State, panels: Sequence[Panel]) -> None:
-        self._state, self._engine, self.panels = state, state.live, panels
-        self.widget = ui.Tab(
+class Group:
+    """Several panels under one tab, with tabs of their own."""
+
+    def __init__(self, title: str, panels: Sequence["Panel | Group"], *classes: str) -> None:
+        self.title, self.panels = title, panels
+        self.widget: ui.Tab = ui.Tab(
             [panel.widget for panel in panels],
             titles=[panel.title for panel in panels],
-            _dom_classes=["cw-tabs"],
+            _dom_classes=classes or ["cw-subtabs"],
         )
-        self.widget.observe(lambda _: self.refresh(), "selected_index")
+
+    @property
+    def showing(self) -> Panel | None:
+        if self.widget.selected_index is None:
+            return None
+        chosen = self.panels[self.widget.selected_index]
+        return chosen.showing if isinstance(chosen, Group) else chosen
+
+
+class Tabs(Group):
+    def __init__(self, state: State, panels: Sequence[Panel | Group]) -> None:
+        super().__init__("", panels, "cw-tabs")
+        self._state, self._engine = state, state.live
+        for group in (self, *(panel for panel in panels if isinstance(panel, Group))):
+            group.widget.observe(lambda _: self.refresh(), "selected_index")
 
     def refresh(self) -> None:
         """Bring the tab that is showing up to date."""
-        if self.panels and self.widget.selected_index is not None:
-            self._engine.submit("panel", self._fill(self.panels[self.widget.selected_index]))
+        if (panel := self.showing) is not None:
+            self._engine.submit("panel", self._fill(panel))
 
     def _fill(self, panel: Panel) -> Iterator[None]:
         result, inputs = self._state.result, panel.inputs()

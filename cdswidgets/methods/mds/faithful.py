@@ -1,0 +1,123 @@
+"""A metric map of any number of objects, for methods that make none, or one that flatters their clusters."""
+
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ...data import Dissimilarity, content_of
+from ...data.limits import row_blocks
+from ...fitting.guides import guide_of
+from ...fitting.steps import Steps, random_stream, run, silently
+from ...pictures.map import MapPicture, map_picture
+from .fit import mds_steps
+from .kernels import settle
+
+# With more objects than this, so many are fitted as landmarks, and the others are placed among them.
+_LANDMARKS = 1000
+# An object needs this many known dissimilarities to landmarks to be placed as well as they are.
+_ENOUGH_LINKS = 50
+# Placing a long table costs rows × anchors, and more anchors gain it about 1% of stress at most.
+_ANCHORS_OF_A_LONG_TABLE = 200
+# A map that follows a fit is given up if its stress is this much above that of a map made afresh.
+_TOLERATED = 1.02
+# In a map as poor as this, landmarks have settled into places that suit only one another.
+_POOR = 0.2
+
+
+class _Fitted(NamedTuple):
+    """The landmarks' points, and their stress."""
+
+    points: np.ndarray
+    stress: float
+
+
+_AFRESH: WeakKeyDictionary[Dissimilarity, dict[int, _Fitted]] = WeakKeyDictionary()
+
+
+def faithful_steps(
+    data: Dissimilarity, n_dims: int = 2, start: np.ndarray | None = None
+) -> Steps[np.ndarray]:
+    """Metric MDS, from `start` if that leads to a map as good as any."""
+    rows = _landmarks(data)
+    part = data if len(rows) == len(data) else data.subset(rows)
+    n_dims = min(n_dims, len(rows))
+    afresh = _AFRESH.setdefault(data, {})
+    if n_dims not in afresh:
+        afresh[n_dims] = yield from _fit(part, n_dims, None)
+    best = afresh[n_dims]
+    # The axes that `start` does not use are filled from what its others leave out.
+    if start is not None and (used := np.ptp(start[rows], axis=0) > 0).any():
+        following = yield from _fit(part, n_dims, start[rows][:, used])
+        if following.stress <= _TOLERATED * best.stress + 1e-6:
+            best = following
+    if part is data:
+        return best.points
+    points = yield from _place_others(data, rows, best.points)
+    if content_of(data).dense and best.stress > _POOR:
+        yield from _mingle(data, points)
+    return points
+
+
+def on_faithful_map(data: Dissimilarity, labels: np.ndarray, medoids: np.ndarray | None = None) -> MapPicture:
+    """A partition from a method that makes no map."""
+    points = run(faithful_steps(data))
+    return map_picture(
+        points, guide_of(data), data.names, labels, None if medoids is None else points[medoids]
+    )
+
+
+def _fit(data: Dissimilarity, n_dims: int, start: np.ndarray | None) -> Steps[_Fitted]:
+    fit = yield from silently(mds_steps(data, n_dims, init=start))
+    return _Fitted(fit.points, fit.stress)
+
+
+def _landmarks(data: Dissimilarity) -> np.ndarray:
+    everyone = np.arange(len(data))
+    if len(data) <= _LANDMARKS:
+        return everyone
+    rows = np.sort(random_stream(0).choice(len(data), _LANDMARKS, replace=False))
+    if content_of(data).dense and data.weights is not None:
+        links = np.count_nonzero(data.weights[rows], axis=0)
+        return everyone if links.min() < _ENOUGH_LINKS else rows
+    return rows
+
+
+def _place_others(data: Dissimilarity, rows: np.ndarray, fitted: np.ndarray) -> Steps[np.ndarray]:
+    """Each object starts among its nearest landmarks, and goes downhill while they stay."""
+    content, points = content_of(data), np.empty((len(data), fitted.shape[1]))
+    every = 1 if content.dense else _LANDMARKS // _ANCHORS_OF_A_LONG_TABLE
+    unit = np.abs(fitted).max() or 1.0
+    anchors, places = rows[::every], fitted[::every] / unit
+    axes = places.T.copy()
+    for block in row_blocks(len(data), 2 * len(anchors)):
+        others = np.arange(block.start, block.stop)
+        delta = content.block(others, anchors) / unit
+        if content.dense and data.weights is not None:
+            weights = data.weights[np.ix_(others, anchors)]
+        else:
+            weights = 1.0 - np.isnan(delta)
+        nearest = np.argpartition(np.where(weights > 0, delta, np.inf), 3, axis=1)[:, :3]
+        at = places[nearest].mean(axis=1)
+        settle(at, axes, np.where(weights > 0, delta, 0.0), weights, 20)
+        points[block] = at * unit
+        yield None
+    points[rows] = fitted
+    return points
+
+
+def _mingle(data: Dissimilarity, points: np.ndarray) -> Steps[None]:
+    """Move each object downhill among all the others, in place."""
+    n, unit = len(data), np.abs(points).max()
+    for _ in range(max(1, 10_000 // n)):
+        for block in row_blocks(n, 2 * n):
+            delta = data.matrix[block] / unit
+            if data.weights is None:
+                weights = 1 - np.eye(len(delta), n, block.start)
+            else:
+                weights = data.weights[block].copy()
+                delta[weights == 0] = 0.0
+            at = points[block] / unit
+            settle(at, points.T.copy() / unit, delta, weights, 5)
+            points[block] = at * unit
+            yield None

@@ -1,0 +1,36 @@
+"""A map as the `Scene` that `js/scene.js` describes."""
+
+import numpy as np
+
+from .map import MapPicture
+
+
+def packed(picture: MapPicture, final: bool) -> tuple[dict[str, object], dict[str, bytes]]:
+    """The fields that JSON can hold, and the typed arrays."""
+    extent = picture.extent
+    # Single precision has no room for the most extreme units.
+    unit = 10.0 ** (20 * round(np.log10(np.abs(extent).max() or 1.0) / 20))
+    chains = [
+        {"names": list(chain.names), "points": (chain.points / unit).tolist(), "joined": chain.joined}
+        for chain in picture.chains
+    ]
+    fields = {
+        "colors": list(picture.coloring.colors),
+        "legend": [list(entry) for entry in picture.coloring.legend],
+        "clusterColors": list(picture.cluster_colors),
+        "clusterNames": [picture.cluster_names.get(k, "") for k in range(len(picture.cluster_colors))],
+        "chains": chains,
+        "extent": (extent / unit).ravel().tolist(),
+        "unit": unit,
+        "spokes": picture.spokes,
+        "final": final,
+        "named": len(picture.names) > 0,
+    }
+    arrays = {
+        "objects": (picture.objects / unit).astype("<f4").tobytes(),
+        "clusters": (picture.clusters / unit).astype("<f4").tobytes(),
+        "codes": picture.coloring.codes.astype("<u2").tobytes(),
+        "labels": b"" if picture.labels is None else picture.labels.astype("<u2").tobytes(),
+        "sizes": b"" if picture.counts is None else picture.sizes.astype(np.uint8).tobytes(),
+    }
+    return fields, arrays

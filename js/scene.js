@@ -1,0 +1,79 @@
+// What a map shows, and the way from one picture to the next.
+
+/** @typedef {[number, number]} Point */
+/**
+ * Points are x, y, x, y, … in units of `unit`, with y upwards. A cluster without a point is NaN.
+ * @typedef {object} Scene
+ * @property {Float32Array} objects
+ * @property {Uint16Array} codes Object i is drawn in `colors[codes[i]]`.
+ * @property {Uint16Array} labels Each object's cluster. Empty if there are none.
+ * @property {Uint8Array} sizes From 0 to 3 for objects that coincide. Empty if all are 0.
+ * @property {Float32Array} clusters
+ * @property {string[]} colors
+ * @property {[string, string][]} legend
+ * @property {string[]} clusterColors
+ * @property {string[]} clusterNames
+ * @property {{names: string[], points: Point[], joined: boolean}[]} chains
+ * @property {number[]} extent Left, bottom, right and top of what should be in view.
+ * @property {number} unit
+ * @property {number} spokes How strongly objects are tied to their cluster point, from 0 to 1.
+ * @property {boolean} final Whether this is a result, and not a step on the way to one.
+ */
+
+// A step lasts until the next one is due. A result glides slowly enough to be followed.
+const STEP_MILLISECONDS = 170;
+const GLIDE_MILLISECONDS = 380;
+
+/** @param {Float32Array} now @param {Float32Array} from @param {Float32Array} to @param {number} share */
+function blend(now, from, to, share) {
+  for (let i = 0; i < to.length; i++) now[i] = share < 1 ? from[i] + share * (to[i] - from[i]) : to[i];
+}
+
+/** The points of a scene as they are drawn now, on their way from where they were. */
+export class Motion {
+  objects = new Float32Array();
+  clusters = new Float32Array();
+  /** @type {Scene | null} */
+  #scene = null;
+  #objectsFrom = new Float32Array();
+  #clustersFrom = new Float32Array();
+  #start = 0;
+  #duration = 0;
+
+  /** Set off for `scene`. Returns the milliseconds that the way takes. @param {Scene} scene @param {number} time */
+  head(scene, time) {
+    const before = this.#scene;
+    const continues = before?.objects.length === scene.objects.length && before.unit === scene.unit;
+    this.#objectsFrom = (continues ? this.objects : scene.objects).slice();
+    this.#clustersFrom = scene.clusters.slice();
+    // A cluster is the same as long as its colour is. Its number may change.
+    const colors = scene.clusterColors;
+    const byColor = new Set(colors).size === colors.length;
+    colors.forEach((color, k) => {
+      const old = !continues ? -1 : byColor ? before.clusterColors.indexOf(color) : k;
+      const place = this.clusters.subarray(2 * old, 2 * old + 2);
+      if (old >= 0 && Number.isFinite(place[0]) && 2 * k < scene.clusters.length) this.#clustersFrom.set(place, 2 * k);
+    });
+    this.objects = this.#objectsFrom.slice();
+    this.clusters = this.#clustersFrom.slice();
+    const still = !continues || matchMedia("(prefers-reduced-motion: reduce)").matches;
+    this.#duration = still ? 0 : scene.final ? GLIDE_MILLISECONDS : STEP_MILLISECONDS;
+    [this.#scene, this.#start] = [scene, time];
+    return this.#duration;
+  }
+
+  /** Move on to this time. Returns whether there is further to go. @param {number} time */
+  advance(time) {
+    if (!this.#scene) return false;
+    const passed = this.#duration ? Math.min(1, Math.max(0, time - this.#start) / this.#duration) : 1;
+    const share = this.#scene.final ? eased(passed) : passed;
+    blend(this.objects, this.#objectsFrom, this.#scene.objects, share);
+    blend(this.clusters, this.#clustersFrom, this.#scene.clusters, share);
+    return passed < 1;
+  }
+}
+
+/** Fast at first, and gentle at the end. @param {number} share */
+export function eased(share) {
+  return 1 - (1 - share) ** 3;
+}
