@@ -33,10 +33,10 @@ def is_drawn_to_one_scale(lab, points):
 def test_gather_glides_unless_motion_is_to_be_reduced(lab):
     explore(lab, "cw.explore(np.random.default_rng(0).random((400, 2)), 5)")
     assert is_drawn_to_one_scale(lab, "e.result.map_points")
-    expect(lab.find(".cw-map text")).to_have_text("Distances are exact.")
+    expect(lab.find(".cw-map text.label")).to_have_text("Distances are exact.")
     lab.page.evaluate(COUNT_PICTURES)
     lab.drag_slider("gather", 1.1)
-    expect(lab.find(".cw-map text")).to_contain_text("Even noise looks clustered")
+    expect(lab.find(".cw-map text.label")).to_contain_text("Even noise looks clustered")
     lab.settle()
     assert is_drawn_to_one_scale(lab, "e.result.object_points")
 
@@ -117,7 +117,7 @@ def test_a_lasso_and_a_drag_while_zoomed_and_flipped(lab):
 def test_hover_and_the_lasso_answer_while_the_kernel_is_gone(lab):
     explore(lab, "cw.explore(cw.datasets.iris(), 3)")
     lab.page.evaluate(
-        "jupyterapp.shell.currentWidget.sessionContext.session.kernel.sendShellMessage = () => ({})"
+        "jupyterapp.shell.currentWidget.sessionContext.session.kernel._sendMessage = () => {}; null"
     )
     at = lab.drawn()
     lab.page.mouse.move(*at[117])
@@ -127,6 +127,7 @@ def test_hover_and_the_lasso_answer_while_the_kernel_is_gone(lab):
     )
     assert 0 < sum(lab.map("[...map.lit]")) < 150
     expect(lab.find(".cw-status")).not_to_contain_text("selected")
+    lab.page.evaluate("delete jupyterapp.shell.currentWidget.sessionContext.session.kernel._sendMessage")
 
 
 def test_every_object_is_drawn_sharply_on_a_dense_screen(lab, browser):
