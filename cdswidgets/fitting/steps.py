@@ -1,12 +1,13 @@
 """Every method is a generator of frames that returns a result. This module runs them."""
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from ..checks import InputError, whole
+from .parallel import in_parallel as in_parallel
 
 T = TypeVar("T")
 
@@ -69,12 +70,3 @@ def silently(steps: Steps[T], watch: Callable[[Any], None] | None = None) -> Ste
 def random_stream(seed: int, *purpose: int) -> np.random.Generator:
     """An independent generator for each purpose, so that no part of a fit depends on another's draws."""
     return np.random.default_rng([whole("seed", seed, 0), len(purpose), *purpose])
-
-
-def in_parallel(function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> list[T]:
-    """Run independent fits through joblib: on threads, unless `joblib.parallel_config` says otherwise."""
-    import joblib
-
-    _, n_jobs = joblib.parallel.get_active_backend(prefer="threads")
-    pool = joblib.Parallel(n_jobs=n_jobs or -1, prefer="threads")
-    return pool(joblib.delayed(function)(*arguments) for arguments in calls)

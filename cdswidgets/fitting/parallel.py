@@ -1,0 +1,105 @@
+"""Independent calls on all cores, or wherever `joblib.parallel_config` sends them."""
+
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from contextvars import ContextVar, copy_context
+from functools import cache
+from typing import Any, Generic, TypeVar
+
+T = TypeVar("T")
+
+# Seconds that a call must last before other threads join in. Shorter ones would only fight for the GIL.
+_WORTH_SHARING = 0.003
+_last_seconds: dict[str, float] = {}  # of each function's latest call
+_nested: ContextVar[bool] = ContextVar("nested", default=False)
+
+
+def in_parallel(function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> list[T]:
+    """The results of the calls in their order: from threads, unless `joblib.parallel_config` says otherwise.
+
+    Calls within such a call, or within a job of the user's own `joblib.Parallel`, stay on their thread.
+    """
+    import joblib
+
+    calls = list(calls)
+    if _nested.get():
+        return [function(*arguments) for arguments in calls]
+    backend = joblib.parallel.get_active_backend(prefer="threads")[0]
+    # With a preference for threads, joblib would answer 1 whatever was configured.
+    n_jobs = joblib.parallel.get_active_backend(prefer=None)[1]
+    if not isinstance(backend, joblib.parallel.ThreadingBackend):
+        pool = joblib.Parallel(n_jobs=n_jobs or -1)
+        return pool(joblib.delayed(function)(*arguments) for arguments in calls)
+    # joblib's own threads take 10 ms to answer, which is longer than many a batch.
+    n_threads = 1 if backend.nesting_level and not n_jobs else _n_threads(n_jobs)
+    return _Batch(function, calls).run(n_threads)
+
+
+def _n_threads(n_jobs: int | None) -> int:
+    """`n_jobs` as joblib counts it. Background work, such as an explorer's, leaves a core to the screen."""
+    if not n_jobs:
+        n_jobs = -2 if threading.current_thread().daemon else -1
+    return n_jobs if n_jobs > 0 else max(1, _n_cores() + 1 + n_jobs)
+
+
+@cache
+def _n_cores() -> int:
+    import joblib
+
+    return int(joblib.cpu_count())
+
+
+class _Batch(Generic[T]):
+    """Calls that the caller's thread works through, with help unless they are known to be quick."""
+
+    def __init__(self, function: Callable[..., T], calls: list[tuple[Any, ...]]) -> None:
+        self._function, self._waiting = function, deque(enumerate(calls))
+        self._name = getattr(function, "__qualname__", "")
+        self._results: dict[int, T] = {}
+        self._errors: dict[int, BaseException] = {}
+        self._helpers: list[threading.Thread] = []
+
+    def run(self, n_threads: int) -> list[T]:
+        token = _nested.set(True)
+        try:
+            while self._waiting and _last_seconds.get(self._name, math.inf) < _WORTH_SHARING:
+                self._call_next()
+            self._start_helpers(min(n_threads, len(self._waiting)) - 1)
+            self._work()
+        finally:
+            _nested.reset(token)
+            self._waiting.clear()
+            for helper in self._helpers:
+                helper.join()
+        if self._errors:
+            raise self._errors[min(self._errors)]
+        return [self._results[number] for number in range(len(self._results))]
+
+    def _start_helpers(self, count: int) -> None:
+        # No thread can be started once the program is ending.
+        with suppress(RuntimeError):
+            for _ in range(count):
+                helper = threading.Thread(target=copy_context().run, args=[self._work], name="cdswidgets fit")
+                helper.start()
+                self._helpers.append(helper)
+
+    def _work(self) -> None:
+        while self._waiting:
+            self._call_next()
+
+    def _call_next(self) -> None:
+        try:
+            number, arguments = self._waiting.popleft()
+        except IndexError:
+            return
+        start = time.perf_counter()
+        try:
+            self._results[number] = self._function(*arguments)
+        except BaseException as error:
+            self._errors[number] = error
+            self._waiting.clear()
+        _last_seconds[self._name] = time.perf_counter() - start
