@@ -1,5 +1,6 @@
 """Sampled searches, tables too large for a matrix, and fits on a Dask cluster."""
 
+import os
 import tracemalloc
 
 import joblib
@@ -10,7 +11,8 @@ from scipy.spatial.distance import cdist
 
 import cdswidgets as cw
 from cdswidgets.data.features.measured import MeasuredRows
-from cdswidgets.fitting.labels import adjusted_rand
+from cdswidgets.fitting.labels import adjusted_rand, one_hot
+from cdswidgets.methods.cds.euclidean import distance_sums
 
 N = 30_000
 CENTRES = np.array([[0, 0, 0], [16, 0, 0], [0, 16, 0], [16, 16, 4]])
@@ -64,6 +66,26 @@ def test_nothing_near_the_size_of_a_matrix_is_built(large, fit):
     assert peak < 200e6
     assert np.array_equal(placed.labels, fit.labels)
     np.testing.assert_allclose(placed.points, fit.object_points, atol=1e-8)
+
+
+@pytest.mark.parametrize("n_columns", [1, 5, 12])
+def test_distance_sums_equal_scipys_far_from_the_origin(n_columns):
+    points = 1e6 + np.random.default_rng(0).normal(size=(600, n_columns))
+    members, labels = points[:40], np.arange(40) % 3
+    delta, indicator = cdist(members, points), one_hot(labels, 3).T
+    found = distance_sums(members, labels, 3, points)
+    np.testing.assert_allclose(found, [indicator @ delta, indicator @ delta**2], rtol=1e-12)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "seuclidean", "mahalanobis"])
+def test_summing_distances_at_once_changes_no_result(metric, monkeypatch):
+    data = cw.Dissimilarity.from_features(mixture(10_001)[0], metric)
+    quick = cw.cds(data, 5, effort=0)
+    monkeypatch.setattr("cdswidgets.methods.cds.large._EUCLIDEAN", ())
+    plain = cw.cds(data, 5, effort=0)
+    assert np.array_equal(quick.labels, plain.labels)
+    np.testing.assert_allclose(quick.object_points, plain.object_points, atol=1e-9)
+    np.testing.assert_allclose(quick.dispersion(), plain.dispersion(), rtol=1e-9)
 
 
 def test_an_error_in_a_long_table_names_the_right_row(fit):
@@ -142,14 +164,17 @@ def test_a_dask_cluster_gives_identical_results():
         return cw.cds(data, 6, strategy="multistart"), cw.choose_k(data, [3, 4, 5])
 
     fit, table = both()
-    local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 1, "threads_per_worker": 2}
+    local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2, "threads_per_worker": 1}
     with (
-        LocalCluster(**local, scheduler_kwargs={"dashboard": False}) as cluster,
-        Client(cluster),
+        LocalCluster(**local, processes=True, scheduler_kwargs={"dashboard": False}) as cluster,
+        Client(cluster) as client,
         joblib.parallel_config(backend="dask"),
         get_task_stream() as tasks,
     ):
         far_fit, far_table = both()
+        processes = client.run(os.getpid)
+    assert len({os.getpid(), *processes.values()}) == 3
+    assert {task["worker"] for task in tasks.data} == set(processes)
     assert all(any(name in str(t["key"]) for t in tasks.data) for name in ("_random_descent", "_evidence"))
     for name in ("labels", "cluster_points", "object_points", "stress"):
         assert np.array_equal(getattr(far_fit, name), getattr(fit, name))

@@ -1,22 +1,31 @@
 """CDS for feature tables too large for a matrix: allocate all rows against a fitted sample."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...data import Dissimilarity, content_of
-from ...fitting.labels import one_hot
 from ...fitting.steps import Steps, in_parallel
 from . import dispersion
 from .anchors import Anchors
+from .euclidean import distance_sums
 from .placement import Outsiders, place
 from .problem import cluster_sums
 from .result import CDSResult, anchors_of
 
 FITTED_ROWS = 2000
 _BLOCK = 512  # rows whose dissimilarities to the sample exist at one time, per thread
-_TASK = 16 * _BLOCK
-_ROUND = 8 * _TASK
+_TASK = 8 * _BLOCK
+_ROUND = 16 * _TASK
+_EUCLIDEAN = ("euclidean", "seuclidean", "mahalanobis")
+
+
+class _Allocated(NamedTuple):
+    labels: np.ndarray
+    points: np.ndarray
+    sums: np.ndarray  # of w, w δ and w δ², each K × K
+    memberships: np.ndarray | None
 
 
 def allocate_all(data: Dissimilarity, fitted: np.ndarray, fit: CDSResult) -> Steps[CDSResult]:
@@ -67,21 +76,37 @@ def allocate_all(data: Dissimilarity, fitted: np.ndarray, fit: CDSResult) -> Ste
     )
 
 
-def _allocate(
-    anchors: Anchors, fitted: np.ndarray, rows: np.ndarray
-) -> list[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray | None]]:
-    """For each block of rows: labels, points, the K × K sums of w, w δ and w δ², and any memberships."""
-    X, done = anchors.cluster_points, []
-    for start in range(0, len(rows), _BLOCK):
-        block = Outsiders(anchors.content.block(fitted, rows[start : start + _BLOCK]))
-        A, B = block.sums(anchors.labels, len(X))
-        memberships = None
-        if anchors.fuzzy is None:
-            labels, points = place(A, B, X)
-        else:
-            memberships, points = block.place_fuzzy(anchors.fuzzy, X, anchors.q)
-            labels = memberships.argmax(axis=1)
-        squares = cluster_sums(block.squares, anchors.labels, len(X))
-        sums = np.stack([np.broadcast_to(A, B.shape), B, squares]) @ one_hot(labels, len(X))
-        done.append((labels, points, sums, memberships))
-    return done
+def _allocate(anchors: Anchors, fitted: np.ndarray, rows: np.ndarray) -> list[_Allocated]:
+    """Allocate some rows, in blocks that fit the processor's cache."""
+    content = anchors.content
+    coordinates = content.coordinates() if content.metric in _EUCLIDEAN else None
+    if coordinates is not None and anchors.fuzzy is None:
+        return [_allocate_points(anchors, coordinates[fitted], coordinates[rows])]
+    blocks = (rows[start : start + _BLOCK] for start in range(0, len(rows), _BLOCK))
+    return [_allocate_block(anchors, Outsiders(content.block(fitted, block))) for block in blocks]
+
+
+def _allocate_block(anchors: Anchors, block: Outsiders) -> _Allocated:
+    X, memberships = anchors.cluster_points, None
+    A, B = block.sums(anchors.labels, len(X))
+    if anchors.fuzzy is None:
+        labels, points = place(A, B, X)
+    else:
+        memberships, points = block.place_fuzzy(anchors.fuzzy, X, anchors.q)
+        labels = memberships.argmax(axis=1)
+    squares = cluster_sums(block.squares, anchors.labels, len(X))
+    return _Allocated(labels, points, _block_sums(A, B, squares, labels), memberships)
+
+
+def _allocate_points(anchors: Anchors, fitted: np.ndarray, others: np.ndarray) -> _Allocated:
+    """As `_allocate_block` for Euclidean coordinates, whose distances are summed as they are measured."""
+    X = anchors.cluster_points
+    A = np.bincount(anchors.labels, minlength=len(X)).astype(float)[:, None]
+    B, squares = distance_sums(fitted, anchors.labels, len(X), others)
+    labels, points = place(A, B, X)
+    return _Allocated(labels, points, _block_sums(A, B, squares, labels), None)
+
+
+def _block_sums(A: np.ndarray, B: np.ndarray, squares: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    parts = (np.broadcast_to(A, B.shape), B, squares)
+    return np.stack([cluster_sums(part.T, labels, len(B)).T for part in parts])
