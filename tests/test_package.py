@@ -30,7 +30,7 @@ LAYERS = [
 ]
 ONLY = {"live": set(), "profiles": {"checks", "data", "wording"}, "views": {"_assets", "pictures", "wording"}}
 WIDGETS = {"anywidget", "bqplot", "ipywidgets", "traitlets"}
-OPTIONAL_OR_SLOW = {"joblib", "jupyterlab", "matplotlib", "openpyxl", "pyarrow", "scipy", "tqdm"}
+OPTIONAL_OR_SLOW = {"joblib", "jupyterlab", "matplotlib", "openpyxl", "pyarrow", "scipy", "tqdm", "xlrd"}
 TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in sorted(HOME.rglob("*.py"))}
 
 

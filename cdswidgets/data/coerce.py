@@ -10,8 +10,9 @@ from ..wording import listed
 from .containers import as_frame, is_path
 from .dissimilarity import Dissimilarity, content_of, holding
 from .features.recipe import Recipe
-from .files.layout import Format
-from .files.reader import read_file, read_table, read_upload
+from .files.form import Format
+from .files.reader import read_file, read_source, read_table
+from .files.source import Source
 from .in_memory import from_container
 
 
@@ -26,26 +27,38 @@ def read(
     diagonal: bool | None = None,
     skip_rows: int = 0,
     sheet: str | int | None = None,
+    value: str | int | None = None,
+    transpose: bool = False,
+    na_values: Any = None,
     **options: Any,
 ) -> Dissimilarity:
-    """Read a matrix, a list of pairs or a table of features from a text, .xlsx or .npy file.
+    """Read a matrix, a list of pairs or a table of features from a file, whose content tells its format.
 
     `kind` is "auto", "dissimilarity", "pairs", "features", "similarity" or "counts". The named options are
     found out unless given: `decimal` is "." or ",", `header` says whether the first row names the columns,
     `diagonal` whether a triangle without names includes it, and `sheet` is a name or a position from 0.
-    Other options go to the constructor for the kind, such as `groups`, `metric`, `types`, `rule` or
-    `symmetrize`. The result's `notes` say what was assumed or set aside.
+    `value` is the column of values in a list of pairs, `transpose` takes a table's columns as the objects,
+    and `na_values` are texts or numbers that mean missing. Other options go to the constructor for the
+    kind, such as `groups`, `metric`, `types`, `rule`, `symmetrize`, `triangle` or `missing`. The result's
+    `notes` say what was assumed or set aside.
     """
-    form = Format(encoding, delimiter, decimal, header, diagonal, skip_rows, sheet)
+    form = Format(
+        encoding, delimiter, decimal, header, diagonal, skip_rows, sheet, value, transpose, na_values
+    )
     return holding(read_file(path, kind, options, form))
 
 
 def read_bytes(
     content: bytes | memoryview, filename: str, kind: str = "auto", **options: Any
 ) -> Dissimilarity:
-    """As `read`, for the content of an uploaded file."""
+    """As `read`, for the content of a file."""
+    return read_from(Source(filename, bytes(content)), kind, **options)
+
+
+def read_from(source: Source, kind: str = "auto", **options: Any) -> Dissimilarity:
+    """As `read`, for a file that is known by another name than its path's."""
     form = Format(**{name: options.pop(name) for name in Format.__annotations__ if name in options})
-    return holding(read_upload(content, filename, kind, options, form))
+    return holding(read_source(source, kind, options, form))
 
 
 def as_dissimilarity(data: Any, groups: Any = None) -> Dissimilarity:

@@ -10,29 +10,31 @@ import pandas as pd
 from ..checks import InputError
 from ..wording import cell, shown
 
+_WHAT_TO_PASS = (
+    "Pass a NumPy array or a pandas DataFrame: a matrix of dissimilarities, or a table of features."
+)
+
 
 def unwrap(data: Any) -> np.ndarray | pd.DataFrame:
     """`data` as a DataFrame if it has labels, and as an array otherwise. It is not copied."""
-    library = type(data).__module__.partition(".")[0]
     if isinstance(data, pd.DataFrame):
         return data
-    if library == "polars" and hasattr(data, "collect_schema"):
-        return _from_polars(data.collect() if hasattr(data, "collect") else data)
-    if hasattr(data, "ids") and hasattr(data, "redundant_form"):  # scikit-bio's DistanceMatrix
-        return pd.DataFrame(data.redundant_form(), index=list(data.ids), columns=list(data.ids), copy=False)
-    if hasattr(data, "toarray"):
-        raise InputError(
-            "A sparse matrix does not say whether an absent entry is zero or missing. Pass data.toarray(), "
-            "with NaN for the missing ones."
-        )
+    if (frame := foreign_frame(data)) is not None:
+        return frame
+    _refuse_strangers(data)
     if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in "biuf":
         return np.ma.filled(data.astype(float), np.nan)
+    rows_have_labels = isinstance(data, list) and data and isinstance(data[0], Mapping | pd.Series)
     try:
-        if isinstance(data, Mapping) or (isinstance(data, list) and data and isinstance(data[0], Mapping)):
+        if isinstance(data, Mapping):
+            return _from_mapping(data)
+        if rows_have_labels or (isinstance(data, list) and data and hasattr(data[0], "_fields")):
             return pd.DataFrame(data)
         array = np.asarray(data)
-    except (ValueError, TypeError) as error:
-        raise InputError(f"The data is not a table with rows of one length ({error}).") from error
+    except Exception as error:  # Another library's __array__ may raise anything.
+        if isinstance(data, Mapping | Sequence):
+            raise InputError(f"The data is not a table with rows of one length ({error}).") from error
+        raise InputError(f"This {type(data).__name__} gives no array ({error}). {_WHAT_TO_PASS}") from error
     if array.dtype.names and array.ndim == 1:
         return pd.DataFrame({name: list(array[name]) for name in array.dtype.names})
     if array.ndim not in (1, 2):
@@ -40,6 +42,44 @@ def unwrap(data: Any) -> np.ndarray | pd.DataFrame:
         raise InputError(f"Expected a matrix, a condensed vector or a table of features, not {found}.")
     # NumPy turns every cell of a list into text if one of them is.
     return np.array(data, dtype=object) if array.dtype.kind in "US" else array
+
+
+def foreign_frame(data: Any) -> pd.DataFrame | None:
+    """Another library's labelled table or matrix as a DataFrame; None for anything else."""
+    library = type(data).__module__.partition(".")[0]
+    if library in ("numpy", "pandas", "builtins"):
+        return None
+    if library == "polars":
+        if not hasattr(data, "collect_schema"):
+            return None
+        return _from_polars(data.collect() if hasattr(data, "collect") else data)
+    if hasattr(data, "ids") and hasattr(data, "redundant_form"):  # scikit-bio's DistanceMatrix
+        return pd.DataFrame(data.redundant_form(), index=list(data.ids), columns=list(data.ids), copy=False)
+    if library == "Bio" and hasattr(data, "names"):  # Biopython's DistanceMatrix
+        return pd.DataFrame([data[name] for name in data.names], index=data.names, columns=data.names)
+    if hasattr(data, "to_pandas") and getattr(data, "ndim", 2) == 2:  # xarray and Arrow
+        table = data.to_pandas()
+        return table if isinstance(table, pd.DataFrame) else None
+    if hasattr(data, "compute") and hasattr(data, "columns"):  # Dask
+        return pd.DataFrame(data.compute())
+    return None
+
+
+def pair_index(data: Any) -> pd.Series | None:
+    """A Series or a dict whose labels are tuples, as a Series with levels; None for anything else."""
+    if hasattr(data, "to_pandas") and hasattr(data, "dims") and getattr(data, "ndim", 0) == 1:
+        data = data.to_pandas()
+    if isinstance(data, pd.Series) and data.index.nlevels > 1:
+        return data
+    if isinstance(data, Mapping | pd.Series) and len(data):
+        keys = data.keys()
+        if all(isinstance(key, tuple | frozenset) and len(key) == 2 for key in keys):
+            values = [value for _, value in data.items()]
+            if not np.ndim(values[0]):
+                pairs = [key if isinstance(key, tuple) else sorted(key, key=str) for key in keys]
+                index = pd.MultiIndex.from_tuples(map(tuple, pairs))
+                return pd.Series(values, index=index, name=getattr(data, "name", None))
+    return None
 
 
 def as_frame(data: Any) -> pd.DataFrame:
@@ -54,10 +94,8 @@ def without_blanks(table: pd.DataFrame) -> pd.DataFrame:
     for j in [j for j, dtype in enumerate(table.dtypes) if dtype.kind == "O"]:
         column = table.iloc[:, j]
         categorical = isinstance(column.dtype, pd.CategoricalDtype)
-        texts = {
-            x for x in (column.cat.categories if categorical else column.to_numpy()) if isinstance(x, str)
-        }
-        if blanks := [text for text in texts if not text.strip()]:
+        cells = (column.cat.categories if categorical else column).to_numpy(dtype=object)
+        if blanks := list({x for x in cells if isinstance(x, str) and not x.strip()}):
             cleaned = table.copy(deep=False) if cleaned is table else cleaned
             cleaned.isetitem(
                 j, column.cat.remove_categories(blanks) if categorical else column.mask(column.isin(blanks))
@@ -112,6 +150,44 @@ def read_only(array: np.ndarray) -> np.ndarray:
     """Lock an array that we own."""
     array.setflags(write=False)
     return array
+
+
+def _refuse_strangers(data: Any) -> None:
+    """NumPy would make something of these, but not what the user means."""
+    name = type(data).__name__
+    if isinstance(data, np.ndarray | pd.Series | pd.Index | Mapping | Sequence) or data is None:
+        return
+    if hasattr(data, "toarray"):
+        raise InputError(
+            "A sparse matrix does not say whether an absent entry is zero or missing. Pass data.toarray(), "
+            "with NaN for the missing ones."
+        )
+    if hasattr(data, "nodes") and hasattr(data, "edges"):
+        raise InputError(
+            f"A {name} has links, and not dissimilarities. Pass the lengths of its shortest paths, as in "
+            "dict(networkx.all_pairs_dijkstra_path_length(graph))."
+        )
+    if hasattr(data, "obs") and hasattr(data, "to_df"):
+        raise InputError(
+            f"An {name} holds several tables. Pass one: data.to_df(), or an embedding with its names, as in "
+            "pd.DataFrame(data.obsm['X_pca'], index=data.obs_names)."
+        )
+    is_array = any(hasattr(data, x) for x in ("__array__", "__array_interface__", "__array_struct__"))
+    if not (is_array or np.isscalar(data)):
+        raise InputError(f"A {name} is not a kind of data that can be read. {_WHAT_TO_PASS}")
+    if any(getattr(data, x, None) is not None for x in ("columns", "ids", "labels")):
+        raise InputError(f"The labels of this {name} cannot be read, and would be lost. {_WHAT_TO_PASS}")
+
+
+def _from_mapping(data: Mapping[Any, Any]) -> pd.DataFrame:
+    """A dict of columns, or of dicts of dissimilarities, which may give each pair once."""
+    frame = pd.DataFrame(data if isinstance(data, dict) else dict(data))
+    nested = all(isinstance(inner, Mapping) for inner in data.values())
+    shared = frame.columns.intersection(frame.index)
+    if nested and len(shared) and len(shared) >= max(frame.shape) - 1:
+        everyone = frame.columns.union(frame.index, sort=False)
+        return frame.reindex(index=everyone, columns=everyone)
+    return frame
 
 
 def _number(value: Any) -> float:

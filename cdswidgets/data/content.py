@@ -24,6 +24,7 @@ from .names import Names, given_groups
 _REASONS = {
     "set aside as identifiers": "It identifies the rows.",
     "set aside as summaries": "It sums up other columns.",
+    "set aside as remarks": "It is a remark on the objects.",
     "set aside as empty": "It has no values.",
     "set aside as dates": "It holds dates.",
     "set aside as having weight 0": "It has weight 0.",

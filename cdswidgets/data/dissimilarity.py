@@ -29,7 +29,9 @@ class Dissimilarity(Versioned):
     `values` is a symmetric matrix with a zero diagonal, or SciPy's condensed vector. NaN marks a missing
     pair. A DataFrame's labels name the objects, and its columns are matched to its rows by name. `weights`
     has one weight per pair, in the same forms. `groups` are known classes, which are shown but not fitted.
-    An asymmetric matrix is refused unless `symmetrize` asks for the average of its two halves.
+    An asymmetric matrix is refused unless `symmetrize` asks for the average of its two halves, or
+    `triangle` for the "lower" or "upper" one alone. `missing` is the value for the pairs that have none.
+    A stacked Series, a dict by pair and a table of `name, name, value` are read by name.
     Every constructor also takes the path of a file.
     """
 
@@ -43,9 +45,12 @@ class Dissimilarity(Versioned):
         groups: Any = None,
         *,
         symmetrize: bool = False,
+        triangle: str | None = None,
+        missing: float | None = None,
     ) -> None:
         average = choice("symmetrize", symmetrize, (False, True))
         options = {"weights": weights, "names": names, "groups": groups, "symmetrize": average}
+        options |= {"triangle": triangle, "missing": missing}
         if is_path(values):
             self._content = read_file(values, "dissimilarity", options)
         else:
@@ -89,24 +94,35 @@ class Dissimilarity(Versioned):
         names: Any = None,
         groups: Any = None,
         symmetrize: bool = False,
+        triangle: str | None = None,
+        missing: float | None = None,
     ) -> "Dissimilarity":
-        """Convert similarities s by the rule "1-s", "1/s-1", "max-s" or "sqrt(2-2s)"."""
+        """Convert similarities s by the rule "1-s", "100-s", "1/s-1", "max-s" or "sqrt(2-2s)"."""
         options = {"weights": weights, "names": names, "groups": groups, "symmetrize": symmetrize}
-        options["rule"] = rule_name(rule)
+        options |= {"rule": rule_name(rule), "triangle": triangle, "missing": missing}
         if is_path(values):
             return holding(read_file(values, "similarity", options), cls)
         return holding(building.from_similarity(values, **options), cls)
 
     @classmethod
-    def from_counts(cls, counts: Any, *, names: Any = None, groups: Any = None) -> "Dissimilarity":
+    def from_counts(
+        cls,
+        counts: Any,
+        *,
+        names: Any = None,
+        groups: Any = None,
+        triangle: str | None = None,
+        missing: float | None = None,
+    ) -> "Dissimilarity":
         """Convert counts of contacts, such as citations, by the gravity model (Heiser & Groenen 1994).
 
         δ_ij = √(m_i m_j / c_ij), where c_ij counts both directions and m_i is the total of object i without
         the diagonal. A pair with no contact is missing.
         """
+        options = {"names": names, "groups": groups, "triangle": triangle, "missing": missing}
         if is_path(counts):
-            return holding(read_file(counts, "counts", {"names": names, "groups": groups}), cls)
-        return holding(building.from_counts(counts, names, groups), cls)
+            return holding(read_file(counts, "counts", options), cls)
+        return holding(building.from_counts(counts, **options), cls)
 
     @classmethod
     def from_variables(

@@ -30,6 +30,10 @@ def name_of(label: object) -> str:
 
 def names_of(labels: Iterable[object]) -> Names:
     """Labels as text."""
+    if isinstance(labels, pd.Index) and isinstance(labels.dtype, pd.StringDtype) and not labels.hasnans:
+        return tuple(labels.tolist())
+    if isinstance(labels, pd.Index) and labels.dtype == np.int64:
+        return tuple(map(str, labels.tolist()))
     plain = isinstance(labels, range | pd.RangeIndex)
     return tuple(map(str if plain else name_of, labels))
 

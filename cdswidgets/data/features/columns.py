@@ -10,6 +10,7 @@ from ...checks import InputError
 from ...wording import cell, listed, shown
 from ..containers import is_real, parse_numbers
 from ..limits import MAX_VALUE
+from .scales import are_dates, as_dates, place_among
 
 TYPES = ("numeric", "ordinal", "nominal", "binary", "asymmetric")
 
@@ -37,7 +38,14 @@ _PRESENCE = dict.fromkeys(("yes", "y", "true", "t", "present", "1"), 1.0) | dict
 
 def infer_types(table: pd.DataFrame, given: Mapping[Hashable, str]) -> dict[Hashable, str]:
     """Each column's type: as given, else from its dtype. "empty" and "dates" cannot be measured."""
-    return {label: _infer_type(column, given.get(label)) for label, column in table.items()}
+    types, starts_empty = {}, table.iloc[:1].isna().all().tolist()
+    for j, (label, dtype) in enumerate(table.dtypes.items()):
+        # Taking a column out costs more than all the rest, in a table of thousands.
+        if dtype.kind in "iuf" and not starts_empty[j]:
+            types[label] = given.get(label, "numeric")
+        else:
+            types[label] = _infer_type(table.iloc[:, j], given.get(label))
+    return types
 
 
 @dataclass(frozen=True)
@@ -72,6 +80,11 @@ class Column:
             return column
         return replace(column, divisor=_spread(_known(column.encode(values)), scale, values.name))
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether a number is encoded by a division alone."""
+        return self.kind == "numeric" and self.transform is None and self.ranks is None
+
     def encode(self, values: pd.Series) -> np.ndarray:
         """The values as floats, with NaN where they are missing."""
         if self.levels is not None:
@@ -91,6 +104,8 @@ class Column:
         codes, seen = _factorize(values)
         levels = pd.Index(self.levels, dtype=object, tupleize_cols=False)
         places = levels.get_indexer(pd.Index(seen, dtype=object, tupleize_cols=False))
+        if self.kind == "ordinal":
+            places = [k if k >= 0 else place_among(x, levels) for k, x in zip(places, seen, strict=True)]
         numbers = np.append(places, np.nan)[codes]
         # A new nominal category keeps the code −1, which differs from every fitted one.
         if self.kind != "nominal":
@@ -123,6 +138,8 @@ def _infer_type(values: pd.Series, given: str | None) -> str:
         return "dates"
     # A column that is mostly numbers is numeric, so that a typing error is reported, not made a category.
     codes, seen = _factorize(values)
+    if are_dates(seen):
+        return "dates"
     numbers, wrong = parse_numbers(seen)
     counts = np.bincount(codes[codes >= 0])
     return "numeric" if counts[~np.isnan(numbers)].sum() > counts[wrong].sum() else "nominal"
@@ -145,6 +162,8 @@ def _levels(values: pd.Series, kind: str) -> np.ndarray | None:
     if kind == "ordinal":
         if isinstance(values.dtype, pd.CategoricalDtype):
             return np.asarray(values.cat.categories, dtype=object)
+        if are_dates(texts := _factorize(values)[1]):
+            return texts[np.argsort(as_dates(pd.Series(texts, name=values.name)).to_numpy())]
         why = "but the order of text is not known. Make the column a pd.Categorical(..., ordered=True)."
         refuse_cells(values, parse_numbers(values)[1], why)
         return None
@@ -159,6 +178,8 @@ def _levels(values: pd.Series, kind: str) -> np.ndarray | None:
 
 
 def _numbers(values: pd.Series) -> np.ndarray:
+    if values.dtype.kind == "O" and values.notna().any() and are_dates(values.dropna()):
+        values = as_dates(values)
     if values.dtype.kind in "mM":
         elapsed = values if values.dtype.kind == "m" else values - pd.Timestamp(0, tz=values.dt.tz)
         return np.asarray(elapsed.dt.total_seconds() / 86400)

@@ -10,10 +10,14 @@ import pandas as pd
 from ...checks import InputError
 from ...versioned import Fields
 from ...wording import counted, listed, shown
+from ..limits import MAX_VALUE
 from . import metrics
+from .cautions import sentinel_notes
 from .columns import Column, infer_types, refuse_cells
 from .recipe import Recipe
 
+_ON_AMOUNTS = ("braycurtis", "jensenshannon")
+_GAPS = "Each pair was measured on the columns that both objects have."
 _UNUSABLE = {"empty": "empty", "dates": "dates (give them the type 'numeric' to measure them)"}
 
 
@@ -31,10 +35,13 @@ class Measure:
 
     def encode(self, table: pd.DataFrame) -> np.ndarray:
         """The rows as the numbers that `between` takes."""
-        values = np.empty((len(table), len(self.columns)))
-        power = metrics.WEIGHT_POWERS.get(self.metric, 0.0)
-        for j, column in enumerate(self.columns):
-            values[:, j] = column.encode(table[column.label]) * self.weights[j] ** power
+        factors = self.weights ** metrics.WEIGHT_POWERS.get(self.metric, 0.0)
+        values, done = self._plain_numbers(table)
+        if (factors != 1).any():
+            values *= factors
+        for j in np.flatnonzero(~done):
+            column = self.columns[j]
+            values[:, j] = column.encode(table[column.label]) * factors[j]
             self._check_column(table[column.label], values[:, j])
         self._check_rows(values, table.index)
         if self.whitening is None:
@@ -54,6 +61,12 @@ class Measure:
             return metrics.incomplete(a, b, self.metric, self.weights, gaps)
         return metrics.complete(a, b, self.metric)
 
+    def of_rows(self, values: np.ndarray) -> "Measure":
+        """The same measure, with the count of missing values in these of its encoded rows."""
+        if not self.gaps.any():
+            return self
+        return replace(self, notes=(*(note for note in self.notes if _GAPS not in note), *_gap_notes(values)))
+
     def state(self) -> Fields:
         return asdict(self)
 
@@ -61,12 +74,39 @@ class Measure:
     def from_state(cls, state: Fields) -> "Measure":
         return replace(cls(**state), columns=tuple(Column(**column) for column in state["columns"]))
 
+    def _plain_numbers(self, table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        """All columns at once that need only a division and have nothing to refuse, and a mask of them."""
+        dtypes = dict(zip(table.columns, table.dtypes, strict=True))
+        plain = np.array(
+            [x.is_plain and _holds_numbers(dtypes.get(x.label)) for x in self.columns], dtype=bool
+        )
+        values, places = np.zeros((len(table), len(self.columns))), np.flatnonzero(plain)
+        if not len(places) or not len(table):
+            return values, np.zeros(len(plain), bool)
+        position = {label: j for j, label in enumerate(table.columns)}
+        chosen = [position[self.columns[j].label] for j in places]
+        numbers = (table if chosen == list(range(table.shape[1])) else table.take(chosen, axis=1)).to_numpy(
+            float
+        )
+        low, high = np.fmin.reduce(numbers, axis=0), np.fmax.reduce(numbers, axis=0)
+        sound = (low >= (0 if self.metric in _ON_AMOUNTS else -MAX_VALUE)) & (high <= MAX_VALUE)
+        if self.metric not in metrics.TAKE_MISSING:
+            sound &= ~np.isnan(numbers).any(axis=0)
+        values[:, slice(None) if plain.all() else places] = numbers
+        plain[places] = sound
+        if not plain.all():
+            values[:, ~plain] = 0.0
+        divisors = np.array([column.divisor for column in self.columns])
+        if (divisors != 1).any():
+            values /= divisors
+        return values, plain
+
     def _check_column(self, cells: pd.Series, values: np.ndarray) -> None:
         name = metrics.title(self.metric)
         if self.metric not in metrics.TAKE_MISSING:
             why = f"but {name} cannot take missing values. Fill it in, or use euclidean, manhattan or gower."
             refuse_cells(cells, np.isnan(values), why)
-        if self.metric in ("braycurtis", "jensenshannon"):
+        if self.metric in _ON_AMOUNTS:
             refuse_cells(cells, values < 0, f"but {name} needs amounts of at least 0, after any transform.")
 
     def _check_rows(self, values: np.ndarray, index: pd.Index) -> None:
@@ -91,14 +131,17 @@ def fit_measure(table: pd.DataFrame, recipe: Recipe) -> tuple[Measure, np.ndarra
     for label, kind in kinds.items():
         transform = transforms.get(label) if kind == "numeric" else None
         scale = _scale_for(metric, kind, scales.get(label))
-        columns.append(Column.fit(table[label], kind, transform, scale))
+        if kind == "numeric" and transform is None and scale is None:
+            columns.append(Column(label, kind))
+        else:
+            columns.append(Column.fit(table[label], kind, transform, scale))
         steps = [step for step in (transform, scale and f"divided by {scale}") if step]
         report[f"{kind} ({', '.join(steps)})" if steps else kind].append(label)
     weights = _weights(metric, [recipe.weights.get(label, 1.0) for label in kinds])
     gaps = np.zeros(len(columns), bool)
     measure = Measure(metric, tuple(columns), weights, gaps, {}, ())
     values = measure.encode(table)
-    gaps = np.isnan(values).any(axis=0)
+    gaps = np.isnan(values).any(axis=0) if np.isnan(values.sum()) else gaps
 
     notes = [f"Set aside as {why}: {listed(labels)}." for why, labels in aside.items()]
     others = [label for label, kind in kinds.items() if kind != "numeric"]
@@ -108,7 +151,7 @@ def fit_measure(table: pd.DataFrame, recipe: Recipe) -> tuple[Measure, np.ndarra
             f"Column {shown(others[0])} is the only one with categories, and makes the metric Gower. If it "
             f"holds known classes, pass groups={shown(others[0])}."
         )
-    notes += _remarks(metric, list(kinds), values, any(scales.values()))
+    notes += _remarks(metric, columns, values, any(scales.values()))
     report |= {f"set aside as {why.partition(' (')[0]}": labels for why, labels in aside.items()}
     measure = replace(measure, gaps=gaps, report=dict(report), notes=tuple(notes))
     if metric == "mahalanobis":
@@ -174,19 +217,25 @@ def _weights(metric: str, weights: list[float]) -> np.ndarray:
     return np.array(weights)
 
 
-def _remarks(metric: str, labels: list[Hashable], values: np.ndarray, scaled: bool) -> list[str]:
-    notes = []
-    constant = np.fmin.reduce(values, axis=0) == np.fmax.reduce(values, axis=0)
+def _holds_numbers(dtype: object) -> bool:
+    return isinstance(dtype, np.dtype) and dtype.kind in "iuf"
+
+
+def _gap_notes(values: np.ndarray) -> list[str]:
+    missing = int(np.count_nonzero(np.isnan(values)))
+    return [f"The table has {counted(missing, 'missing value')}. {_GAPS}"] if missing else []
+
+
+def _remarks(metric: str, columns: list[Column], values: np.ndarray, scaled: bool) -> list[str]:
+    labels, (lowest, highest) = [column.label for column in columns], _extremes(values)
+    notes = list(sentinel_notes(labels, lowest, values, np.array([column.divisor for column in columns])))
+    constant = lowest == highest
     if constant.any():
         same = listed(label for label, flat in zip(labels, constant, strict=True) if flat)
         notes.append(f"Constant columns, which tell no objects apart: {same}.")
         if metric in ("braycurtis", "cosine", "jensenshannon") and np.nansum(values[:, constant]):
             notes.append(f"They still shrink {metrics.title(metric)}, so drop any that are not amounts.")
-    if missing := int(np.isnan(values).sum()):
-        notes.append(
-            f"The table has {counted(missing, 'missing value')}. Each pair was measured on the columns that "
-            "both objects have."
-        )
+    notes += _gap_notes(values)
     if scaled and metric in (*metrics.MEANS, *metrics.ON_PRESENCE, "seuclidean"):
         notes.append(f"{metrics.title(metric)} has its own scaling, so scale was not used.")
     return notes
@@ -207,3 +256,26 @@ def _whitening(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             "Use fewer columns, or metric='euclidean' with scale='sd'."
         )
     return centre, axes[kept].T / spread[:, None] * (np.sqrt(len(values) - 1) / lengths[kept])
+
+
+def _extremes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each column's least and greatest value. NumPy is slow on short rows, so many are taken as one."""
+    n, width = values.shape
+    fold = min(n, max(1, 1000 // width))
+    folded, rest = values[: n - n % fold].reshape(-1, fold * width), values[n - n % fold :]
+    low, high = (
+        f.reduce(np.vstack([f.reduce(folded, axis=0).reshape(fold, width), rest])) for f in (np.fmin, np.fmax)
+    )
+    return low, high
+
+
+def rows_without_values(table: pd.DataFrame, recipe: Recipe) -> np.ndarray:
+    """The rows that have no value in any column that is measured and tells objects apart."""
+    gaps = table.isna()
+    if not gaps.any(axis=None):
+        return np.zeros(len(table), bool)
+    labels = list(_choose_columns(table, recipe)[1])
+    empty = gaps[labels].all(axis=1).to_numpy()
+    texts = {label for label, dtype in table.dtypes.items() if dtype.kind == "O"}
+    telling = [label for label in labels if label not in texts or table[label].nunique() > 1]
+    return gaps[telling].all(axis=1).to_numpy() if telling else empty

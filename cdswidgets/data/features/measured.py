@@ -73,7 +73,8 @@ class MeasuredRows:
         return block
 
     def subset(self, indices: np.ndarray) -> "MeasuredRows":
-        return MeasuredRows(self.table.iloc[indices], self.recipe, self.measure, self.values[indices])
+        values = self.values[indices]
+        return MeasuredRows(self.table.iloc[indices], self.recipe, self.measure.of_rows(values), values)
 
     def check_linked(self, names: Names) -> None:
         """Objects are linked through the columns that they have, so the search runs over columns."""

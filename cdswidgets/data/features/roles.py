@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,11 @@ import pandas as pd
 
 from ...checks import InputError
 from ...wording import listed, shown
-from ..containers import as_frame, is_real, parse_numbers, without_blanks
+from ..containers import as_frame, is_real, parse_numbers, read_only, without_blanks
 from ..limits import check_enough
 from ..names import Names, distinct, given_groups, given_names, names_of, numbered_apart, repeats
 from .cautions import cautions
+from .scales import are_dates, with_ordered_scales
 from .unmeasured import Unmeasured
 
 _IDENTIFIER = re.compile(
@@ -24,12 +25,22 @@ _UNIT = re.compile(
     r"|relev[eé]|respondent|student|person|individual|specimen|accession|code|pid|seqn"
 )
 _TOTAL = re.compile(r"(?i)(grand |row[ _.]?)?(totals?|sums?):?")
+# What Qualtrics and SurveyMonkey record about a response, in lower case and without punctuation.
+_RESPONSE = re.compile(r"respon(se|dent)id")
+_BOOKKEEPING = re.compile(
+    r"(start|end|recorded)date|date(created|modified)|status|ipaddress|progress|durationinseconds|finished"
+    r"|(recipient)?(firstname|lastname|email(address)?)|external(data)?reference|location(latitude|longitude)"
+    r"|distributionchannel|userlanguage|collectorid|custom(data)?\d?|qrecaptchascore"
+)
 _MOTHUR = ["label", "Group", "numOtus"]
 # How the caller's user can keep a column that was set aside, given its label and whether it holds numbers.
 Remedy = Callable[[Hashable, bool], str]
 # The columns that have each role.
 Report = dict[str, list[Hashable]]
-LEFT_OUT, _SUMMARIES, _IDENTIFIERS = "left out", "set aside as summaries", "set aside as identifiers"
+LEFT_OUT, _SUMMARIES, IDENTIFIERS = "left out", "set aside as summaries", "set aside as identifiers"
+REMARKS = "set aside as remarks"
+# The key in a frame's `attrs` under which a file's reader reports the identifiers and remarks that it knows.
+KNOWN_ROLES = "cdswidgets roles"
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,15 @@ class Roles:
     notes: tuple[str, ...]
     unmeasured: Unmeasured
 
+    def subset(self, chosen: np.ndarray) -> "Roles":
+        return replace(
+            self,
+            table=self.table.iloc[chosen],
+            names=tuple(self.names[i] for i in chosen),
+            groups=None if self.groups is None else read_only(self.groups[chosen]),
+            unmeasured=self.unmeasured.subset(chosen),
+        )
+
 
 def assign_roles(
     data: Any,
@@ -50,9 +70,17 @@ def assign_roles(
     names: Any = None,
     groups: Any = None,
     features: Collection[Hashable] = (),
+    nominal: Callable[[Hashable], bool] = lambda label: False,
 ) -> Roles:
-    """Take the names, groups and identifiers out of a table. The columns in `features` always stay."""
+    """Take the names, groups and identifiers out of a table. The columns in `features` always stay.
+
+    Answers on a scale are put in order, unless the user has called their column `nominal`.
+    """
     table = without_blanks(as_frame(data))
+    known: Report = table.attrs.get(KNOWN_ROLES, {})
+    if known:
+        table = table.copy(deep=False)
+        del table.attrs[KNOWN_ROLES]
     check_enough(len(table))
     distinct(names_of(table.columns), "columns")
     report: Report = {}
@@ -63,8 +91,11 @@ def assign_roles(
     if is_label(names):
         report["names"] = [names]
     claimed = {*features, *report.get("groups", ()), *report.get("names", ())}
-    identifiers = _identifiers(table, claimed)
-    rest = set(table.columns).difference(identifiers, claimed).union(features)
+    remarks = [x for x in (*known.get(REMARKS, ()), *_bookkeeping(table)) if x in table and x not in claimed]
+    identifiers = _identifiers(table, claimed, known.get(IDENTIFIERS, ()), remarks)
+    if remarks := [label for label in dict.fromkeys(remarks) if label not in identifiers]:
+        report[REMARKS] = remarks
+    rest = set(table.columns).difference(identifiers, claimed, remarks).union(features)
     if summaries := [label for label in _summaries(table, rest) if label not in claimed]:
         report[_SUMMARIES] = summaries
     notes = []
@@ -75,10 +106,11 @@ def assign_roles(
             _advised(f"Column {shown(names)} names the objects, and was not measured.", remedy, table[names])
         )
     if identifiers:
-        report[_IDENTIFIERS] = identifiers
+        report[IDENTIFIERS] = identifiers
     measured = set(table.columns).difference(*report.values())
     notes += aside_notes(table, report, remedy)
-    return split_by_role(table, report, measured, names, groups, notes, set(features))
+    table, ordered = with_ordered_scales(table, lambda label: label not in measured or nominal(label))
+    return split_by_role(table, report, measured, names, groups, notes + ordered, set(features))
 
 
 def aside_notes(table: pd.DataFrame, report: Report, remedy: Remedy | None) -> list[str]:
@@ -86,7 +118,11 @@ def aside_notes(table: pd.DataFrame, report: Report, remedy: Remedy | None) -> l
     notes = []
     if summaries := report.get(_SUMMARIES):
         notes.append(f"Set aside as summaries of the other columns: {listed(summaries)}.")
-    if identifiers := report.get(_IDENTIFIERS):
+    if remarks := report.get(REMARKS):
+        note = f"Set aside as remarks on the objects: {listed(remarks)}."
+        numeric = [label for label in remarks if is_real(table[label].dtype)]
+        notes.append(_advised(note, remedy, table[(numeric or remarks)[0]]))
+    if identifiers := report.get(IDENTIFIERS):
         note = f"Set aside as identifiers: {listed(identifiers)}."
         notes.append(_advised(note, remedy, table[identifiers[0]]))
     return notes
@@ -115,7 +151,7 @@ def split_by_role(
         index = pd.Index(labels)
         notes = [*notes, f"Repeated names were numbered to tell them apart: {listed(repeated)}."]
     is_feature = np.array([label in measured for label in table.columns], dtype=bool)
-    features = table.take(np.flatnonzero(is_feature), axis=1).copy()
+    features = table.copy() if is_feature.all() else table.take(np.flatnonzero(is_feature), axis=1).copy()
     features.index = index
     notes = [*notes, *cautions(features, set(filter(sounds_like_names, features.columns)), meant)]
     places = np.flatnonzero(~is_feature)
@@ -165,9 +201,34 @@ def _summaries(table: pd.DataFrame, features: Collection[Hashable]) -> list[Hash
     return []
 
 
-def _identifiers(table: pd.DataFrame, claimed: Collection[Hashable]) -> list[Hashable]:
-    free = [(j, label) for j, label in enumerate(table.columns) if label not in claimed]
-    found = [label for j, label in free if _identifies(table.iloc[:, j], j == 0, len(free))]
+def _bookkeeping(table: pd.DataFrame) -> list[Hashable]:
+    """The columns in which a survey's export says when and how each response was given."""
+    plain = {x: re.sub(r"[\W_]", "", x).lower() for x in table.columns[:30] if isinstance(x, str)}
+    found: list[Hashable] = [label for label, word in plain.items() if _BOOKKEEPING.fullmatch(word)]
+    exported = any(map(_RESPONSE.fullmatch, plain.values())) and {"startdate", "collectorid"} & {
+        *plain.values()
+    }
+    return found if exported else []
+
+
+def _identifiers(
+    table: pd.DataFrame, claimed: Collection[Hashable], known: Collection[Hashable], remarks: list[Hashable]
+) -> list[Hashable]:
+    """The best names first. Dates name the objects only if nothing else does, and are no identifiers."""
+    free = [
+        (j, label, dtype) for j, (label, dtype) in enumerate(table.dtypes.items()) if label not in claimed
+    ]
+    found, dates = list[Hashable](), list[Hashable]()
+    for j, label, dtype in free:
+        plain = not sounds_like_names(label)
+        if label in known:
+            found.append(label)
+        elif (j > 0 and is_real(dtype) and plain) or (label in remarks and (is_real(dtype) or plain)):
+            continue
+        elif _identifies(column := table.iloc[:, j], j == 0, len(free)):
+            (dates if are_dates(column.iloc[:1000].dropna()) else found).append(label)
+    if not found and _has_no_names(table.index):
+        found = dates[:1]
     if len(found) == len(free) and not any(is_label(x) and x in table for x in claimed):
         # Nothing would be left: a tiny table of categories may well have no repeats.
         return [label for label in found if sounds_like_names(label)][: len(free) - 1]
@@ -182,13 +243,18 @@ def _identifies(column: pd.Series, first: bool, n_columns: int) -> bool:
     if column.dtype.kind != "O" or (isinstance(column.dtype, pd.CategoricalDtype) and not declared):
         return False
     known = column.dropna()
-    if len(known) < 0.9 * len(column) or pd.api.types.infer_dtype(known.astype(object)) != "string":
+    if len(known) < 0.9 * len(column) or _content(known) != "string":
         return False
     variety = known.nunique() / len(known)
     if declared:
         return bool(variety > 0.5)
     # Measurements that arrived as text are all different too.
     return bool(variety >= 0.9 and (first or len(known) > 4) and parse_numbers(known[:1000])[1].mean() > 0.5)
+
+
+def _content(column: pd.Series) -> str:
+    categorical = isinstance(column.dtype, pd.CategoricalDtype)
+    return str(pd.api.types.infer_dtype(column.astype(object) if categorical else column))
 
 
 def _numbers_identify(column: pd.Series, label: str, declared: bool, leading: bool) -> bool:

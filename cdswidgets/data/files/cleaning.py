@@ -3,46 +3,88 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...checks import InputError
 from ...wording import listed, shown
+from ..doubts import Ambiguous, Choice, as_missing
 from ..features.roles import sounds_like_names
+from .body import Cells, Texts
 from .numerals import CODE, MISSING, is_gap, parse
-from .sheet import Sheet
 
+# Where one of these stands among numbers, it marks missing text too. "-" and "none" may be categories.
+_MARKS = frozenset({"?", ".", "..", ":", "n.a.", "na"})
+_MANY = 2000
 _WITH_UNIT = re.compile(
     r"([$€£¥]?) ?([-+−]?\d[\d.,' \xa0\u202f]*?)\s?"
     r"([%‰°$€£¥][CF]?|[a-zµμ]{1,5}(?:/[a-zA-Z]+)?[²³]?|(?<=\s)[^\W\d][\w/]{0,9}|)"
 )
 
 
-def clean_column(cells: list[str], label: Hashable, sheet: Sheet, verbatim: bool, notes: list[str]) -> Any:
-    """The values of a column. Each distinct text is looked at once."""
-    codes, found = pd.factorize(np.array(cells, dtype=object))
-    texts, counts = list(found), np.bincount(codes)
-    if _are_identifiers(texts, len(cells), label):
+def clean_columns(
+    columns: dict[int, Texts],
+    labels: Sequence[Hashable],
+    verbatim: Collection[int],
+    cells: Cells,
+    notes: list[str],
+) -> dict[int, Any]:
+    """The values of each column, by position. Each distinct text is looked at once."""
+    marks: set[str] = set()
+    for column in columns.values():
+        head = column.distinct[:_MANY]
+        if (found := _MARKS.intersection(head)) and len(head) > len(found):
+            marks |= set() if parse(head, cells.decimal)[1].any() else found
+    marked: dict[str, list[Hashable]] = defaultdict(list)
+    cleaned = {
+        j: _clean(column, labels[j], cells, j in verbatim, marks, marked, notes)
+        for j, column in columns.items()
+    }
+    notes += [f"{shown(text)} was read as missing in {listed(where)}." for text, where in marked.items()]
+    asked = [labels[j] for j, x in columns.items() if j not in verbatim and "?" in x.distinct[:_MANY]]
+    if asked and "?" not in marked:
+        notes.append(f"'?' counts as a category in {listed(asked)}. If it means missing, pass na_values='?'.")
+    return cleaned
+
+
+def _clean(
+    column: Texts,
+    label: Hashable,
+    cells: Cells,
+    verbatim: bool,
+    marks: set[str],
+    marked: dict[str, list[Hashable]],
+    notes: list[str],
+) -> Any:
+    """`marks` are missing among text too, and `marked` collects the columns in which each mark was met."""
+    texts, codes = column.distinct, column.codes
+    if _are_identifiers(texts, len(codes), label):
         return np.array([text or None for text in texts], dtype=object)[codes]
-    numbers, words = parse(texts, sheet.decimal)
-    if not words.any():
-        if markers := [text for text in texts if is_gap(text) and text not in MISSING]:
-            notes.append(f"In column {shown(label)}, {listed(markers)} was read as missing.")
-        return numbers[codes]
-    if not verbatim:
-        if counts[~np.isnan(numbers)].sum() > counts[words].sum():
-            row = int(words[codes].argmax())
-            _refuse(cells[row], label, sheet.lines[row], "which is not a number")
-        if (amounts := _amounts(texts, label, sheet, cells, notes)) is not None:
+    counts = np.bincount(codes)
+    if (
+        len(texts) <= _MANY
+        or any(map(_WITH_UNIT.fullmatch, texts[:_MANY]))
+        or not parse(texts[:_MANY], cells.decimal)[1].all()
+    ):
+        numbers, words = parse(texts, cells.decimal)
+        if not words.any():
+            for text in [text for text in texts if is_gap(text) and text not in MISSING]:
+                marked[text].append(label)
+            return numbers[codes]
+        if not verbatim and counts[~np.isnan(numbers)].sum() > counts[words].sum():
+            _refuse(column, int(words.argmax()), label, cells, "which is not a number", marker=True)
+        if not verbatim and (amounts := _amounts(column, label, cells, notes)) is not None:
             return amounts[codes]
+    if not verbatim:
         texts = _one_spelling(texts, counts, label, notes)
+    for text in sorted(marks.intersection(texts)):
+        marked[text].append(label)
     # "NA" may be somebody's name, or Namibia.
-    gaps = {""} if len(texts) == len(cells) > 4 else MISSING
+    gaps = {""} if len(texts) == len(codes) > 4 else MISSING | marks
     values = np.array([None if text in gaps else text for text in texts], dtype=object)
-    if {text.lower() for text in values if text} <= {"true", "false"}:
+    if all(text.lower() in ("true", "false") for text in values if text):
         return pd.array([text and text.lower() == "true" for text in values], dtype="boolean")[codes]
     return values[codes]
 
@@ -51,30 +93,32 @@ def _are_identifiers(texts: list[str], n: int, label: Hashable) -> bool:
     """Whether the cells are to stay exactly as they are written."""
     if sounds_like_names(label):
         return len(texts) > n / 2
-    return len(texts) == n and any(map(CODE.fullmatch, texts))
+    return len(texts) == n and any(map(CODE.fullmatch, texts[:_MANY]))
 
 
-def _refuse(text: str, label: Hashable, line: int, why: str) -> None:
-    raise InputError(
-        f"The cell in line {line}, column {shown(label)} holds {shown(text)}, {why}. Correct it, empty it if "
-        f"it is missing, or delete a row of units. If the column holds categories, pass "
-        f"types={{{shown(label)}: 'nominal'}} to read."
+def _refuse(column: Texts, code: int, label: Hashable, cells: Cells, why: str, *, marker: bool) -> None:
+    text, line = column.distinct[code], cells.lines[int((column.codes == code).argmax())]
+    nominal = Choice(f"Column {label} holds categories", {"types": {label: "nominal"}})
+    choices, advice = [nominal], f"Correct it or, if the column holds categories, pass {nominal} to read."
+    if marker:
+        choices.insert(0, as_missing(text))
+        advice = f"If it stands for a missing value, pass {choices[0]} to read. {advice}"
+    raise Ambiguous(
+        f"The cell in line {line}, column {shown(label)} holds {shown(text)}, {why}.", advice, choices
     )
 
 
-def _amounts(
-    texts: list[str], label: Hashable, sheet: Sheet, cells: list[str], notes: list[str]
-) -> np.ndarray | None:
+def _amounts(column: Texts, label: Hashable, cells: Cells, notes: list[str]) -> np.ndarray | None:
     """The numbers of a column in which each carries a unit, or None for any other column."""
     units, bare = {}, []
-    for text in texts:
+    for text in column.distinct:
         match = None if is_gap(text) else _WITH_UNIT.fullmatch(text)
         if match is None and not is_gap(text):
             return None
         bare.append(match[2].strip() if match else "")
         if match and (match[1] or match[3]):
             units[match[1] + match[3]] = text
-    decimal = "," if any(re.search(r",(\d{1,2}|\d{4,})$", text) for text in bare) else sheet.decimal
+    decimal = "," if any(re.search(r",(\d{1,2}|\d{4,})$", text) for text in bare) else cells.decimal
     numbers, words = parse(bare, decimal)
     if words.any() or not units:
         return None
@@ -82,8 +126,8 @@ def _amounts(
         # "1st" and "2nd" are categories, but "1 kg" and "500 g" are a trap.
         if not all(" " in text for text in units.values()) or any(unit[0].isupper() for unit in units):
             return None
-        text = list(units.values())[1]
-        _refuse(text, label, sheet.lines[cells.index(text)], f"but the column mixes units: {listed(units)}")
+        code = column.distinct.index(list(units.values())[1])
+        _refuse(column, code, label, cells, f"but the column mixes units: {listed(units)}", marker=False)
     notes.append(f"Column {shown(label)} was read as numbers without their unit, {listed(units)}.")
     return numbers
 

@@ -6,6 +6,7 @@ import unicodedata
 
 from ...checks import InputError
 from ...wording import shown
+from ..doubts import Ambiguous, Choice
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -13,6 +14,14 @@ _MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = {
+    "Cyrillic": "cp1251",
+    "Chinese": "gbk",
+    "Japanese": "cp932",
+    "Korean": "cp949",
+    "Central European": "cp1250",
+    "Western": "cp1252",
 }
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 # What other code pages look like when read as Windows-1252: long runs of accents, and rare signs.
@@ -52,7 +61,8 @@ def _marked_encoding(content: bytes) -> str | None:
 def _refuse_binary(start: str) -> None:
     if len(_CONTROL.findall(start)) > 2 + 0.03 * len(start):
         raise InputError(
-            "This is not a text, .xlsx or .npy file. Save it as CSV, or load it and pass the table."
+            "This is not a text file, nor in a format that is known. Save it as CSV, or load it and "
+            "pass the table."
         )
 
 
@@ -74,9 +84,11 @@ def _utf8_or_western(content: bytes, notes: list[str]) -> str:
         letters = stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
         if _NOT_WESTERN.search(letters):
             line = text.count("\n", 0, stray.start()) + 1
-            raise InputError(
-                f"Line {line} is neither UTF-8 nor Western European text. Name the file's encoding, as in "
-                "read(path, encoding='cp1251') or 'gbk', 'cp932', 'cp949', 'cp1252', or save it as UTF-8."
+            raise Ambiguous(
+                f"Line {line} is neither UTF-8 nor Western European text.",
+                "Name the file's encoding, as in read(path, encoding='cp1251') or 'gbk', 'cp932', 'cp949', "
+                "'cp1252', or save it as UTF-8.",
+                [Choice(f"{script} text", {"encoding": page}) for script, page in _CODE_PAGES.items()],
             )
         return letters
 

@@ -31,13 +31,15 @@ def split_lines(lines: list[str], delimiter: str | None, notes: list[str]) -> tu
         )
     if declared := re.fullmatch(r'"?sep=([^"])"?[,;\s]*', lines[0]):
         lines, delimiter = ["", *lines[1:]], delimiter or declared[1]
-    lines = _without_comments(lines, notes)
+    lines, comments = _without_comments(lines, notes)
     if delimiter is None:
         delimiter = _find_delimiter(_sample(lines), notes)
-    return Sheet.of(_records(lines, delimiter, strict=True), notes), delimiter
+    sheet = Sheet.of(_records(lines, delimiter, strict=True), notes)
+    sheet.remarks += comments
+    return sheet, delimiter
 
 
-def _without_comments(lines: list[str], notes: list[str]) -> list[str]:
+def _without_comments(lines: list[str], notes: list[str]) -> tuple[list[str], list[str]]:
     """Empty the lines at the top that start with "# ". QIIME's "#SampleID" is a header, and stays."""
     end = next(
         (i for i, line in enumerate(lines) if line.strip() and not re.match(r"#+( |$)", line)), len(lines)
@@ -45,7 +47,7 @@ def _without_comments(lines: list[str], notes: list[str]) -> list[str]:
     comments = [line for line in lines[:end] if line.strip()]
     if comments:
         notes.append(f"Set aside {counted(len(comments), 'comment')} at the top, from {shown(comments[0])}.")
-    return [""] * end + lines[end:] if comments else lines
+    return [""] * end + lines[end:] if comments else lines, comments
 
 
 def _records(lines: Sequence[str], delimiter: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
@@ -88,11 +90,20 @@ def _find_delimiter(sample: list[str], notes: list[str]) -> str:
     if numbers and is_word(header) and "," not in header and any("," in row for row in rows):
         notes.append("The file was read as one column with decimal commas. If not, pass delimiter=','.")
         return ";"
-    return max(_DELIMITERS, key=lambda candidate: _plausibility(sample, candidate))
+    return max(_DELIMITERS, key=lambda candidate: _plausibility(_above_footnotes(sample), candidate))
+
+
+def _above_footnotes(sample: list[str]) -> list[str]:
+    """MEGA ends its tables with paragraphs that start like this."""
+    return sample[
+        : next((i for i, line in enumerate(sample) if i > 1 and re.match(r'"?Table\. ', line)), None)
+    ]
 
 
 def _plausibility(sample: list[str], delimiter: str) -> float:
     """The right delimiter gives rows of regular lengths, and sets the numbers free."""
+    if delimiter != " " and not any(delimiter in line for line in sample):
+        return -1.0
     try:
         rows = [cells for _, cells in _records(sample, delimiter, strict=False)]
     except InputError:
@@ -100,7 +111,8 @@ def _plausibility(sample: list[str], delimiter: str) -> float:
     lengths = [len(cells) for cells in rows]
     if not rows or (max(lengths) == 1 and delimiter != " "):
         return -1.0
-    sizes = [(sum(map(str.isalnum, text)), is_number(text.strip())) for cells in rows for text in cells]
+    texts = [text[:2000] for cells in rows for text in cells[:300]]
+    sizes = [(sum(map(str.isalnum, text)), is_number(text.strip())) for text in texts]
     numeric = sum(size for size, number in sizes if number) / max(1, sum(size for size, _ in sizes))
     level = Counter(length for length in lengths if length > 1 or numeric > 0.5)
     steps = Counter(after - before for before, after in pairwise(lengths))

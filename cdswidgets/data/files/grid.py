@@ -7,6 +7,7 @@ import numpy as np
 
 from ...checks import InputError
 from ...wording import cell, counted, shown
+from ..doubts import Ambiguous, as_missing
 from .numerals import parse
 from .sheet import JOINT, Sheet
 
@@ -40,6 +41,9 @@ class Grid:
         if first.startswith("#") or first.endswith(":") or self.sheet.is_set_apart(i):
             return True
         filled = words + int(np.isfinite(self.numbers[i]).sum())
+        # Parameters, as in "run.epd, 500, 100".
+        if words < filled and self.sheet.lengths[i] < min(self.sheet.lengths[i + 1 :]) - 1:
+            return True
         return filled == 1 or (words > 1 and filled < 0.7 * self.sheet.width)
 
     def has_an_edge_of_words(self, top: int, left: int) -> bool:
@@ -54,10 +58,12 @@ class Grid:
         words = self.words[top:, list(columns)]
         if words.any():
             i, j = divmod(int(words.argmax()), words.shape[1])
-            raise InputError(
+            text = self.sheet.cells(top + i)[columns[j]]
+            raise Ambiguous(
                 f"The cell at {cell(names[i], labels[j])} (line {self.sheet.lines[top + i]}) holds "
-                f"{shown(self.sheet.cells(top + i)[columns[j]])}, which is not a number. Correct it, or "
-                "leave it empty if the pair is missing."
+                f"{shown(text)}, which is not a number.",
+                f"If it stands for a missing pair, pass {as_missing(text)} to read. Otherwise correct it.",
+                [as_missing(text)],
             )
 
     def refuse_short_rows(self, top: int, width: int) -> None:

@@ -2,13 +2,15 @@
 
 from itertools import pairwise
 
-from ...checks import InputError
+from ..doubts import Ambiguous, Assumption, Choice
 from ..features.roles import sounds_like_names
 from ..names import is_counting
 from .numerals import is_gap, is_number, is_word
 from .sheet import Sheet
 
-_LOOK_AHEAD = 40
+_LOOK_AHEAD, _MOST_COLUMNS = 40, 300
+_NAMES = Choice("The first row names the columns", {"header": True})
+_DATA = Choice("The first row is data", {"header": False})
 
 
 def find_start(sheet: Sheet) -> int:
@@ -34,30 +36,31 @@ def has_header(sheet: Sheet, notes: list[str]) -> bool:
     first = sheet.cells(0)
     if len(sheet) == 1:
         return any(map(is_word, first))
-    rows = [sheet.cells(i, sheet.width) for i in range(1, min(len(sheet), 200))]
+    width = min(sheet.width, _MOST_COLUMNS)
+    rows = [sheet.leading(i, width) for i in range(1, min(len(sheet), 200))]
     if sheet.lengths[0] + 1 == min(sheet.lengths[1:200]) and sheet.lengths[0] < sheet.width:
         return True
-    first += [""] * (sheet.width - len(first))
+    first = sheet.leading(0, width)
     columns = list(zip(*rows, strict=True))
     numeric = [j for j, cells in enumerate(columns) if sum(map(is_number, cells)) > sum(map(is_word, cells))]
     words = [j for j in numeric if is_word(first[j])]
     numbers = [first[j] for j in numeric if is_number(first[j])]
     if not words and not numbers:
         recurring = sum(label in cells for label, cells in zip(first, columns, strict=True))
-        found = recurring <= sheet.width / 2
+        found = recurring <= width / 2
     elif len(words) >= len(numbers) or (words and _count_up(numbers)):
         found = True
     elif words:
-        raise InputError(
-            f"Line {sheet.lines[0]} mixes numbers and text ({first[words[0]]!r}) above columns of numbers. "
-            "If it names the columns, pass header=True to read. If it is data, correct the text."
+        raise Ambiguous(
+            f"Line {sheet.lines[0]} mixes numbers and text ({first[words[0]]!r}) above columns of numbers.",
+            f"If it names the columns, pass {_NAMES} to read. If it is data, correct the text.",
+            [_NAMES],
         )
     elif found := _has_a_corner(first[0], columns[0], numbers) or _are_labels(
         numbers, [columns[j] for j in numeric]
     ):
-        notes.append(
-            f"The numbers in line {sheet.lines[0]} were read as column names. If not, pass header=False."
-        )
+        guess = f"The numbers in line {sheet.lines[0]} were read as column names."
+        notes.append(Assumption(guess, f"If not, pass {_DATA}.", [] if is_word(first[0]) else [_DATA]))
     if not found:
         notes.append(f"Line {sheet.lines[0]} was read as data. If it names the columns, pass header=True.")
     return found

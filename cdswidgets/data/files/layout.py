@@ -1,110 +1,197 @@
-"""What a sheet holds: a list of pairs, a matrix, a condensed vector or a table of features."""
+"""What a file holds: a list of pairs, a matrix, a condensed vector or a table of features."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from ...checks import InputError, choice, whole
-from ..features.roles import is_label
-from ..matrices.pair_lists import is_pair_list, pairs_as_matrix
-from .labelled import Extras
+from ...checks import InputError
+from ..containers import as_frame, is_real
+from ..doubts import AS_FEATURES, Ambiguous, Assumption
+from ..features.roles import is_label, sounds_like_names
+from ..in_memory import is_matrix
+from ..matrices.headings import DISTANCE, SIMILARITY
+from ..matrices.intake import possible_pairs, read_square
+from ..matrices.pair_lists import MOST_COLUMNS, PairList, as_pairs, find_pairs
+from ..matrices.square import Square
+from . import transposing
+from .body import Body, Cells, find_body
+from .form import Format
 from .matrix import Hints, find_matrix
 from .numerals import MISSING
 from .sheet import Sheet
-from .table import as_pairs, as_table, find_body
+from .table import as_table, as_written
+
+Found: TypeAlias = Square | pd.DataFrame
 
 
 @dataclass(frozen=True)
-class Format:
-    """How the file is written. None means that it is to be found out."""
+class Request:
+    """What the user asked of `read`. The readers add to its `options` and `notes`."""
 
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    header: bool | None = None
-    diagonal: bool | None = None
-    skip_rows: int = 0
-    sheet: str | int | None = None
-
-    def __post_init__(self) -> None:
-        choice("decimal", self.decimal, (None, ".", ","))
-        choice("header", self.header, (None, True, False))
-        choice("diagonal", self.diagonal, (None, True, False))
-        whole("skip_rows", self.skip_rows, 0)
+    kind: str
+    form: Format
+    options: dict[str, Any]
+    listed: bool = False
+    notes: list[str] = field(default_factory=list)
 
 
-def interpret(
-    sheet: Sheet, kind: str, form: Format, options: dict[str, Any], notes: list[str]
-) -> tuple[Any, str]:
-    """The sheet's matrix, condensed vector or table, and which kind of data that is."""
-    if kind != "features":
-        as_matrix = "dissimilarity" if kind == "auto" else kind
-        if (pairs := _find_pairs(sheet, kind, form, notes)) is not None:
-            return pairs, as_matrix
-        if found := find_matrix(sheet, Hints(form.header, form.diagonal, kind != "auto"), notes):
-            _take_groups(options, found[1])
-            return (found[0] if kind == "counts" else _without_filler(found[0], notes)), as_matrix
-    body = find_body(sheet, form.header, notes)
-    table = as_table(body, _verbatim(options, body.labels), notes)
-    if kind != "features" and 1 in table.shape and body.labels[0] == 0 and table.dtypes.iloc[0].kind in "iuf":
-        notes.append("The values were read as a condensed matrix. For one variable, pass kind='features'.")
-        return table.to_numpy().ravel(), as_matrix
-    if kind not in ("auto", "features"):
-        raise InputError(
-            f"No square matrix, triangle or list of pairs was found: the table has {table.shape[0]:,} rows "
-            f"and {table.shape[1]:,} columns. For objects by variables, pass kind='features'."
-        )
-    return table, "features"
+def in_sheet(sheet: Sheet, request: Request) -> Found:
+    form, remarks, doubts = request.form, list[str](), list[str]()
+    body = cells = None
+    if request.listed or (request.kind != "features" and len(sheet.cells(len(sheet) - 1)) <= MOST_COLUMNS):
+        try:
+            body = find_body(sheet, form.header, remarks)
+        except InputError:
+            if request.listed:
+                raise
+        else:
+            cells = Cells.of(body, (0, 1) if request.listed else ())
+            if (square := pairs_in(body, cells, request, remarks, doubts)) is not None:
+                return square
+    if request.kind != "features":
+        hints = Hints(form.header, form.diagonal, request.kind != "auto")
+        if found := find_matrix(sheet, hints, request.notes):
+            frame, beside = found
+            if is_label(groups := request.options.get("groups")) and groups in beside:
+                request.options["groups"] = [text or None for text in beside[groups]]
+            return headed(read_square(frame), sheet, request)
+    if body is None:
+        remarks.clear()
+        body = find_body(sheet, form.header, remarks)
+    request.notes.extend(remarks + doubts)
+    if form.transpose and transposing.has_rows_of_text(body):
+        body = find_body(transposing.turned_cells(body), True, [])
+        return _without_markers(as_table(body, Cells.of(body), _verbatim(request, body), request.notes), form)
+    return table_in(body, cells or Cells.of(body), request)
 
 
-def _find_pairs(sheet: Sheet, kind: str, form: Format, notes: list[str]) -> pd.DataFrame | None:
-    if kind != "pairs" and len(sheet.cells(len(sheet) - 1)) > 4:
+def pairs_in(
+    body: Body, cells: Cells, request: Request, remarks: list[str], doubts: list[str]
+) -> Square | None:
+    """The matrix of a list of pairs. The `remarks` on its header become notes if it is one."""
+    if not request.listed and (request.kind == "features" or not _may_be_pairs(body, cells)):
         return None
-    remarks: list[str] = []
-    try:
-        table = as_pairs(find_body(sheet, form.header, remarks), remarks)
-    except InputError:
-        if kind == "pairs":
-            raise
-        return None
+    table = as_written(body, cells)
+    pairs = as_pairs(table) if request.listed else find_pairs(table)
     # Objects that are all called "NA" are the empty half of a small matrix.
-    if kind != "pairs" and (table.iloc[:, :2].isin(MISSING).mean().max() > 0.3 or not is_pair_list(table)):
+    if pairs is None or (not request.listed and table.iloc[:1000, :2].isin(MISSING).mean().max() > 0.3):
         return None
-    notes += [remark for remark in remarks if "was read as data" not in remark]
-    return pairs_as_matrix(table, notes, counts=kind == "counts")
+    if (square := _listed(pairs, request, doubts)) is not None:
+        request.notes.extend(remark for remark in remarks if "was read as data" not in remark)
+    return square
 
 
-def _take_groups(options: dict[str, Any], beside: Extras) -> None:
-    """Let `groups` name a column that stands beside a matrix."""
-    if is_label(groups := options.get("groups")) and groups in beside:
-        options["groups"] = [text or None for text in beside[groups]]
+def table_in(body: Body, cells: Cells, request: Request) -> Found:
+    table = as_table(body, cells, _verbatim(request, body), request.notes)
+    vector = 1 in table.shape and not body.has_header and table.dtypes.iloc[0].kind in "iuf"
+    if vector and request.kind != "features":
+        found = "The values were read as a condensed matrix."
+        request.notes.append(Assumption(found, "For one variable, pass kind='features'.", [AS_FEATURES]))
+        return read_square(table.to_numpy().ravel())
+    if body.more.classes is not None and not request.form.transpose:
+        request.options.setdefault("groups", body.labels[body.more.classes])
+    return _features(table, body, request)
 
 
-def _without_filler(matrix: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def in_values(data: Square | pd.DataFrame | np.ndarray, request: Request) -> Found:
+    """What a format that keeps types holds."""
+    if isinstance(data, Square):
+        if request.kind != "features":
+            return data
+        data = pd.DataFrame(data.cells, index=data.names, columns=data.names)
+    if request.kind != "features":
+        pairs = possible_pairs(data) or (as_pairs(as_frame(data)) if request.listed else None)
+        if pairs is not None and (square := _listed(pairs, request, request.notes)) is not None:
+            return square
+        groups, rest = request.options.get("groups"), data
+        if isinstance(data, pd.DataFrame) and is_label(groups) and groups in data.columns:
+            rest = data.drop(columns=groups)
+        if is_matrix(rest):
+            if rest is not data:
+                request.options["groups"] = np.asarray(data[groups])
+            return read_square(rest)
+    return _features(as_frame(data), None, request)
+
+
+def headed(square: Square, sheet: Sheet, request: Request) -> Square:
+    """The matrix of a sheet, with the words around it that may say what its values are."""
+    corner = sheet.leading(0, 1)[0]
+    square.heading = " ".join(sheet.remarks + ([] if corner in square.names else [corner])).strip()
+    if request.kind != "counts":
+        drop_filler(square)
+    return square
+
+
+def drop_filler(square: Square) -> None:
     """Programs that write one triangle often fill the other with zeros."""
-    cells, n = matrix.to_numpy(), len(matrix)
-    if n < 3 or list(matrix.index) != list(matrix.columns):
-        return matrix
-    for half, other in ((cells, cells.T), (cells.T, cells)):
-        if (
-            not any(half[i, :i].any() for i in range(n))
-            and sum((other[i, :i] > 0).sum() for i in range(n)) > n * (n - 1) / 4
-        ):
-            notes.append("One triangle holds only zeros, so the other was used for both.")
-            return matrix.mask(
-                np.tri(n, k=-1, dtype=bool) if half is cells else np.tri(n, k=-1, dtype=bool).T
-            )
-    return matrix
+    cells, n = square.cells, len(square.cells)
+    for half in (cells, cells.T) if n > 2 else ():
+        if any(half[i, :i].any() for i in range(n)):
+            continue
+        if sum((half[:i, i] > 0).sum() for i in range(n)) > n * (n - 1) / 4:
+            # Zeros on the diagonal may be filler too, and so confirm nothing.
+            edge = int(not cells.diagonal().any())
+            for i in range(n):
+                half[i, : i + edge] = np.nan
+            square.notes.append("One triangle holds only zeros, so the other was used for both.")
+            return
 
 
-def _verbatim(options: dict[str, Any], labels: list[Hashable]) -> list[Hashable]:
-    """The columns that the caller has said are not numbers."""
-    types = options.get("types")
-    types = dict.fromkeys(labels, types) if isinstance(types, str) and types == "nominal" else types
-    typed = (
-        [label for label, kind in types.items() if kind != "numeric"] if isinstance(types, Mapping) else []
+def _may_be_pairs(body: Body, cells: Cells) -> bool:
+    """A quick look, so that a large table of measurements is not built twice."""
+    head = cells.numbers[:100, cells.places < 8]
+    n_whole = int((np.isnan(head) | (head == np.round(head))).all(axis=0).sum())
+    return len(body.labels) <= MOST_COLUMNS and n_whole + sum(j < 8 for j in cells.texts) >= 2
+
+
+def _listed(pairs: PairList, request: Request, doubts: list[str]) -> Square | None:
+    declared = (
+        request.kind != "auto" and len(pairs.table) > 1.5 * pairs.table.shape[1] and pairs.value_places()
     )
-    return [*typed, *(options[name] for name in ("names", "groups") if is_label(options.get(name)))]
+    if not (request.listed or pairs.is_convincing() or declared):
+        doubts.append(pairs.doubt())
+        return None
+    wanted = SIMILARITY if request.kind in ("similarity", "counts") else DISTANCE
+    return pairs.square(request.form.value, wanted, counts=request.kind == "counts")
+
+
+def _features(table: pd.DataFrame, body: Body | None, request: Request) -> pd.DataFrame:
+    if request.kind not in ("auto", "features"):
+        raise Ambiguous(
+            f"No square matrix, triangle or list of pairs was found: the table has {table.shape[0]:,} rows "
+            f"and {table.shape[1]:,} columns.",
+            "For objects by variables, pass kind='features'.",
+            [AS_FEATURES],
+        )
+    table = _without_markers(table, request.form)
+    if request.form.transpose:
+        return transposing.transposed(table, body, request.notes)
+    request.notes.extend(transposing.hint(table))
+    return table
+
+
+def _without_markers(table: pd.DataFrame, form: Format) -> pd.DataFrame:
+    """The table with `na_values` missing in every column that does not name the rows."""
+    if not form.na_values:
+        return table
+    markers, table = [*form.na_values, *form.missing_numbers], table.copy()
+    for j in np.flatnonzero(table.isin(markers).any().to_numpy()):
+        column = table.iloc[:, j]
+        counts_rows = j == 0 and is_real(column.dtype) and len(column) > 5 and (column.diff()[1:] == 1).all()
+        if not (sounds_like_names(column.name) or counts_rows or column.dtype.kind == "b"):
+            table.isetitem(j, column.mask(column.isin(markers)))
+    return table
+
+
+def _verbatim(request: Request, body: Body) -> set[Hashable]:
+    """The columns that the caller has said are not numbers."""
+    options, types = request.options, request.options.get("types")
+    if isinstance(types, str) and types == "nominal":
+        return set(body.labels)
+    typed = (
+        {label for label, kind in types.items() if kind != "numeric"} if isinstance(types, Mapping) else set()
+    )
+    return typed | {options[name] for name in ("names", "groups") if is_label(options.get(name))}

@@ -13,7 +13,7 @@ from .labelled import Extras, read_labelled
 from .numerals import is_word
 from .sheet import Sheet
 
-_MOST_PREAMBLE = 30
+MOST_PREAMBLE = 30
 
 
 @dataclass(frozen=True)
@@ -41,11 +41,15 @@ class _Reading:
     bare: bool
 
 
+def could_be_square(n_rows: int, width: int) -> bool:
+    return n_rows <= 2 * width + MOST_PREAMBLE and 1 < width <= 2 * n_rows + 2
+
+
 def find_matrix(sheet: Sheet, hints: Hints, notes: list[str]) -> tuple[pd.DataFrame, Extras] | None:
     """The matrix and any columns beside it, or None if the sheet has another shape."""
-    if len(sheet) > 2 * sheet.width + _MOST_PREAMBLE or not 1 < sheet.width <= 2 * len(sheet) + 2:
+    if not could_be_square(len(sheet), sheet.width):
         return None
-    if abs(len(sheet) - sheet.width) < _MOST_PREAMBLE and sheet.width > MAX_OBJECTS + 1:
+    if abs(len(sheet) - sheet.width) < MOST_PREAMBLE and sheet.width > MAX_OBJECTS + 1:
         check_matrix_size(sheet.width - 1)
     grid = Grid.of(sheet)
     for top in _starts(grid) if hints.header is not False else ():
@@ -63,7 +67,7 @@ def find_matrix(sheet: Sheet, hints: Hints, notes: list[str]) -> tuple[pd.DataFr
 
 def _starts(grid: Grid) -> Iterator[int]:
     """The rows that have only titles and remarks above them."""
-    for top in range(min(len(grid.sheet) - 1, _MOST_PREAMBLE)):
+    for top in range(min(len(grid.sheet) - 1, MOST_PREAMBLE)):
         yield top
         if not grid.is_prose(top):
             return

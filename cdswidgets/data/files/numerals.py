@@ -6,15 +6,16 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ...checks import InputError
 from ...wording import shown
+from ..doubts import Ambiguous, Choice
 
 # Missing in any column, and missing only among numbers, since "?" or "-" may well be a category.
 MISSING = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "NULL", "null"})
 # Leading zeros and very long numbers are codes, which a float would not keep.
 CODE = re.compile(r"0\d+|\d{16,}")
 _NO_NUMBER = frozenset(
-    {"", "na", "n/a", "#n/a", "n.a.", "nan", "<na>", "null", "none", "?", ".", "-", "--", "–", "—"}
+    {"", "na", "n/a", "#n/a", "n.a.", "nan", "<na>", "null", "none", "?", ".", "..", "...", ":", "–", "—"}
+    | {"-nan", "n/c", *("-" * length for length in range(1, 13))}
 )
 
 
@@ -93,8 +94,13 @@ def decimal_mark(rows: Iterable[tuple[int, Sequence[str]]], point_is_usual: bool
     found = (
         f"has both {' and '.join(proofs.values())}" if proofs else f"has {doubt}, which may be in thousands"
     )
-    raise InputError(
-        f"The decimal mark is unclear: the file {found}. Pass decimal='.' or decimal=',' to read."
+    raise Ambiguous(
+        f"The decimal mark is unclear: the file {found}.",
+        "Pass decimal='.' or decimal=',' to read.",
+        [
+            Choice("1.5 is one and a half", {"decimal": "."}),
+            Choice("1,5 is one and a half", {"decimal": ","}),
+        ],
     )
 
 

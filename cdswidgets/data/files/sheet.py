@@ -1,6 +1,6 @@
 """A file's cells as text, whatever they will turn out to mean."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from ...checks import InputError
@@ -16,7 +16,7 @@ class Sheet:
     """The rows that are not empty, without stray spaces or empty cells at their ends.
 
     `lines` are their line numbers, `lengths` their numbers of cells as written, and `width` the most cells
-    that a row fills.
+    that a row fills. `remarks` are the titles, comments and footnotes that were set aside.
     """
 
     rows: list[str] = field(default_factory=list)
@@ -24,6 +24,7 @@ class Sheet:
     lengths: list[int] = field(default_factory=list)
     width: int = 0
     decimal: str = "."
+    remarks: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, records: Iterable[tuple[int, Sequence[str]]], notes: list[str]) -> "Sheet":
@@ -48,6 +49,11 @@ class Sheet:
         cells = self.rows[i].split(JOINT)
         return cells + [""] * (width - len(cells))
 
+    def leading(self, i: int, count: int) -> list[str]:
+        """Exactly the first `count` cells of row i."""
+        cells = self.rows[i].split(JOINT, count)[:count]
+        return cells + [""] * (count - len(cells))
+
     def column(self, j: int, start: int = 0, stop: int | None = None) -> list[str]:
         rows = (row.split(JOINT, j + 1) for row in self.rows[start:stop])
         return [cells[j] if j < len(cells) else "" for cells in rows]
@@ -56,6 +62,11 @@ class Sheet:
         rows = self.rows[start:stop]
         width = 1 + max((row.count(JOINT) for row in rows), default=0)
         return Sheet(rows, self.lines[start:stop], self.lengths[start:stop], width, self.decimal)
+
+    def mark_missing(self, words: Collection[str]) -> None:
+        for i, row in enumerate(self.rows) if words else ():
+            if any(word in row for word in words):
+                self.rows[i] = JOINT.join("NA" if text and text in words else text for text in self.cells(i))
 
     def find_decimal(self, point_is_usual: bool) -> None:
         if not point_is_usual or any("," in row for row in self.rows):
@@ -74,6 +85,7 @@ class Sheet:
     def note_preamble(self, start: int, notes: list[str]) -> None:
         """Say that the rows before `start` are not used."""
         if start:
+            self.remarks += [row.replace(JOINT, " ") for row in self.rows[:start]]
             notes.append(f"Set aside {counted(start, 'line')} above the table, from {self.quoted(0)}.")
 
     def drop_margin(self) -> None:
@@ -84,12 +96,23 @@ class Sheet:
 
     def drop_footnotes(self, notes: list[str]) -> None:
         """Lines of prose below the table, after an empty line."""
-        i = len(self) - 1
-        while i > 1 and JOINT not in self.rows[i] and " " in self.rows[i] and is_word(self.rows[i]):
-            if self.lines[i] > self.lines[i - 1] + 1 and JOINT in self.rows[i - 1]:
-                notes.append(
-                    f"Set aside {counted(len(self) - i, 'line')} below the table, from {self.quoted(i)}."
-                )
-                del self.rows[i:], self.lines[i:], self.lengths[i:]
-                return
+        start, i = None, len(self) - 1
+        while i > max(1, len(self) - 100) and self._is_a_remark(i):
+            # Words in as many cells as the table has are a row of it.
+            tabular = JOINT in self.rows[i] and self.lengths[i] == self.lengths[i - 1]
+            if self.lines[i] > self.lines[i - 1] + 1 and JOINT in self.rows[i - 1] and not tabular:
+                start = i
             i -= 1
+        if start is None:
+            return
+        notes.append(
+            f"Set aside {counted(len(self) - start, 'line')} below the table, from {self.quoted(start)}."
+        )
+        self.remarks.append(self.rows[start].replace(JOINT, " "))
+        del self.rows[start:], self.lines[start:], self.lengths[start:]
+
+    def _is_a_remark(self, i: int) -> bool:
+        if JOINT not in self.rows[i]:
+            return is_word(self.rows[i]) and (" " in self.rows[i] or self.rows[i].endswith(":"))
+        words = self.rows[i][:2000].replace(JOINT, " ").split()
+        return len(words) > 3 and sum(map(is_word, words)) > 0.7 * len(words)

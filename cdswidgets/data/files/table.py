@@ -1,149 +1,128 @@
-"""Finding a table of objects by variables in a sheet."""
+"""A table's cells as a frame of objects by variables, with a dtype for each column."""
 
 import re
-import sys
-from collections.abc import Collection, Hashable, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...checks import InputError
-from ...wording import counted, shown
-from ..limits import row_blocks
+from ...wording import shown
+from ..features.roles import IDENTIFIERS, KNOWN_ROLES, REMARKS
 from ..names import distinct, is_counting
-from .cleaning import clean_column
-from .header import find_start, has_header
-from .numerals import CODE, plain_numbers
-from .sheet import JOINT, Sheet
+from .body import Body, Cells, Texts
+from .cleaning import clean_columns
+from .numerals import parse
 
 _SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average):?")
 
 
-@dataclass(frozen=True)
-class Body:
-    """A table's rows and the labels of its columns. `named` says that the first column holds row names."""
-
-    sheet: Sheet
-    labels: list[Any]
-    named: bool
-
-
-def find_body(sheet: Sheet, header: bool | None, notes: list[str]) -> Body:
-    """Set the title and the header apart, and check that the rest is a rectangle."""
-    start = find_start(sheet)
-    sheet.note_preamble(start, notes)
-    sheet = sheet.part(start)
-    if not (has_header(sheet, notes) if header is None else header):
-        _refuse_ragged(sheet, sheet.width)
-        return Body(sheet, list(range(sheet.width)), named=False)
-    labels, body = sheet.cells(0), sheet.part(1)
-    if len(body) and body.rows[0].startswith("#q2:types"):
-        body = body.part(1)
-    if not len(body):
-        raise InputError(f"The file has a header, {sheet.quoted(0)}, but no rows of data.")
-    # R's write.table leaves out the label of the row names.
-    if sheet.lengths[0] + 1 == body.width <= min(body.lengths):
-        labels = ["", *labels]
-    elif sheet.lengths[0] < body.width:
-        _refuse_ragged(body, sheet.lengths[0])
-    labels += [""] * (body.width - len(labels))
-    _refuse_ragged(body, len(labels))
-    named = labels[0] == "" and len(labels) > 1 and any(body.column(0))
-    return Body(body, labels, named)
-
-
-def as_table(body: Body, verbatim: Collection[Hashable], notes: list[str]) -> pd.DataFrame:
-    """The table with a dtype for each column. The text of those in `verbatim` is not interpreted."""
-    sheet, labels = body.sheet, body.labels
-    columns: dict[Hashable, Any] = {}
-    index = _row_names(sheet) if body.named else None
+def as_table(body: Body, cells: Cells, verbatim: Collection[Hashable], notes: list[str]) -> pd.DataFrame:
+    """The text of the columns in `verbatim` is not interpreted."""
+    labels, more = body.labels, body.more
     titles = distinct(tuple(f"column {j + 1}" if x == "" else x for j, x in enumerate(labels)), "columns")
-    for j, values in enumerate(_columns(sheet, len(labels), {0} if body.named else set())):
-        if isinstance(values, list) and not (body.named and j == 0):
-            values = clean_column(values, titles[j], sheet, titles[j] in verbatim, notes)
-        if not (body.named and j == 0) and not (labels[j] == "" and pd.isna(values).all()):
-            columns[titles[j]] = values
-    table = _without_summary(pd.DataFrame(columns, index=range(len(sheet))), sheet, notes)
-    for label, column in table.items():
-        if column.dtype == float and (column == column.round()).all() and column.abs().max() < 2**53:
-            table[label] = column.astype(np.int64)
-    return table if index is None else table.set_axis(index[: len(table)])
+    texts = {j: column for j, column in cells.texts.items() if not (body.named and j == 0)}
+    literal = {j for j in texts if titles[j] in verbatim} | more.nominal | more.remarks
+    columns = clean_columns(texts, titles, literal, cells, notes)
+    columns |= {j: texts[j].cells() != "" for j in more.ticks if j in texts}
+    n = len(cells.lines) - _ends_in_a_summary(cells, columns, notes)
+    table = _frame(cells, columns, n)
+    for j in more.nominal - more.remarks:
+        if j in table.columns and table[j].dtype.kind in "if":
+            table[j] = table[j].astype("category")
+    if unused := [j for j in table.columns if labels[j] == "" and table[j].isna().all()]:
+        table = table.drop(columns=unused)
+    table.columns = pd.Index([titles[j] for j in table.columns])
+    if body.named:
+        table.index = _row_names(cells.texts[0])[:n]
+    known: dict[str, list[Hashable]] = {REMARKS: [titles[j] for j in sorted(more.remarks) if j < len(titles)]}
+    if not body.has_header and _leads_with_numbers_of_rows(table):
+        known[IDENTIFIERS] = [0]
+    if any(known.values()):
+        table.attrs[KNOWN_ROLES] = known
+    return table
 
 
-def as_pairs(body: Body, notes: list[str]) -> pd.DataFrame:
-    """The table with its first two columns exactly as they are written, and the others as numbers."""
-    columns = list(_columns(body.sheet, len(body.labels), {0, 1}))[body.named and len(body.labels) == 4 :]
-    if body.named and len(body.labels) == 4:
-        columns[1] = body.sheet.column(2)
-    for j, values in enumerate(columns):
-        if j < 2:
-            columns[j] = [name or None for name in values]
-        elif isinstance(values, list):
-            columns[j] = clean_column(values, "value", body.sheet, False, notes)
-    return pd.DataFrame(dict(enumerate(columns))).rename(columns={2: "value"})
+def as_written(body: Body, cells: Cells) -> pd.DataFrame:
+    """The table with its text as it is written, for a list of pairs. Only plain numbers are numbers."""
+    columns: dict[int, Any] = {}
+    for j, column in cells.texts.items():
+        numbers, words = parse(column.distinct, cells.decimal) if j > 1 else (None, None)
+        values = np.array([text or None for text in column.distinct], dtype=object)
+        if numbers is not None and words is not None and words[column.codes].mean() < 0.5:
+            values = np.where(words, values, numbers) if words.any() else numbers
+        columns[j] = values[column.codes]
+    return _frame(cells, columns, len(cells.lines)).set_axis(pd.Index(body.labels), axis=1)
 
 
-def _row_names(sheet: Sheet) -> pd.Index:
+def _frame(cells: Cells, columns: dict[int, Any], n: int) -> pd.DataFrame:
+    """The first n rows, labelled by position. The plain numbers stay in two blocks, however wide they are."""
+    numbers, places = cells.numbers[:n], cells.places
+    whole = _are_whole(numbers)
+    floats = numbers[:, ~whole] if whole.any() else numbers
+    others = {}
+    for j, values in columns.items():
+        is_whole = (
+            isinstance(values, np.ndarray) and values.dtype == float and _are_whole(values[:n, None])[0]
+        )
+        others[j] = values[:n].astype(np.int64) if is_whole else values[:n]
+    parts = [
+        pd.DataFrame(floats, columns=places[~whole], copy=False),
+        pd.DataFrame(numbers[:, whole].astype(np.int64), columns=places[whole], copy=False),
+        pd.DataFrame(others, index=range(n)),
+    ]
+    parts = [part for part in parts if part.shape[1]]
+    return parts[0] if len(parts) == 1 else pd.concat(parts, axis=1).sort_index(axis=1)
+
+
+def _are_whole(numbers: np.ndarray) -> np.ndarray:
+    whole = (numbers[:20] == np.round(numbers[:20])).all(axis=0)
+    for start in range(0, len(numbers), step := max(1, (1 << 18) // max(1, numbers.shape[1]))):
+        block = numbers[start : start + step, whole]
+        whole[whole] = ((block == np.round(block)) & (np.abs(block) < 2**53)).all(axis=0)
+    return whole
+
+
+def _row_names(names: Texts) -> pd.Index:
     """The first column. Mere row numbers stay numbers, so that a column of names can take their place."""
-    names = sheet.column(0)
-    if names[0].isdecimal() and is_counting(names):
-        return pd.RangeIndex(int(names[0]), int(names[0]) + len(names))
-    return pd.Index(names)
+    texts = names.distinct
+    if len(texts) == len(names.codes) and texts[0].isdecimal() and is_counting(texts):
+        return pd.RangeIndex(int(texts[0]), int(texts[0]) + len(texts))
+    return pd.Index(names.cells())
 
 
-def _refuse_ragged(sheet: Sheet, width: int) -> None:
-    for row, line, length in zip(sheet.rows, sheet.lines, sheet.lengths, strict=True):
-        if length < width or (length > width and row.count(JOINT) >= width):
-            usual = max(set(sheet.lengths), key=sheet.lengths.count)
-            if length == usual < width and (longer := [i for i, x in enumerate(sheet.lengths) if x > usual]):
-                line, length, width = sheet.lines[longer[0]], sheet.lengths[longer[0]], usual
-            raise InputError(
-                f"Line {line} has {counted(length, 'cell')} where {width} are expected. Correct it: a "
-                "missing value needs an empty cell or NA, and text that holds the delimiter needs quotes. "
-                "If the file is split wrongly, pass delimiter= or skip_rows= to read."
-            )
+def _leads_with_numbers_of_rows(table: pd.DataFrame) -> bool:
+    """Whether the first column counts the rows, or holds long codes that would drown the other columns."""
+    if table.shape[1] < 3 or len(table) < 8 or table.dtypes.iloc[0].kind != "i":
+        return False
+    first = table.iloc[:, 0].to_numpy()
+    if first[0] in (0, 1) and (np.diff(first) == 1).all():
+        return True
+    digits = np.char.str_len(first[:1000].astype(str))
+    usual = np.bincount(digits).argmax()
+    if first.min() <= 0 or usual < 6 or (digits == usual).mean() < 0.5 or len(set(first)) < 0.9 * len(first):
+        return False
+    rest = table.iloc[:1000, 1:].select_dtypes("number")
+    return rest.empty or bool(np.ptp(first) > 1000 * (rest.max() - rest.min()).max())
 
 
-def _columns(sheet: Sheet, width: int, texts: set[int]) -> Iterator[Any]:
-    """Each column as an array if it is plainly numbers, else as a list of its cells.
-
-    It takes two passes, a block of rows at a time, so that the cells never all exist as strings at once.
-    """
-    numbers = np.empty((width, len(sheet)))
-    for rows, cells in _blocks(sheet, width):
-        for j in set(range(width)) - texts:
-            column = cells[j::width]
-            parsed = plain_numbers(column, sheet.decimal)
-            if parsed is None or any(map(CODE.fullmatch, column[:100])):
-                texts.add(j)
-            else:
-                numbers[j, rows] = parsed
-    lists: dict[int, list[str]] = {j: [] for j in texts}
-    for _, cells in _blocks(sheet, width) if texts else ():
-        for j, column in lists.items():
-            column += map(sys.intern, cells[j::width])
-    return (lists.pop(j) if j in texts else numbers[j] for j in range(width))
-
-
-def _blocks(sheet: Sheet, width: int) -> Iterator[tuple[slice, list[str]]]:
-    for rows in row_blocks(len(sheet), width):
-        padded = (row + JOINT * (width - 1 - row.count(JOINT)) for row in sheet.rows[rows])
-        yield rows, JOINT.join(padded).split(JOINT)
-
-
-def _without_summary(table: pd.DataFrame, sheet: Sheet, notes: list[str]) -> pd.DataFrame:
-    """Drop a last row that is called a total or a mean, and is one."""
-    word = next(filter(None, sheet.cells(len(sheet) - 1)))
-    if len(table) < 3 or not _SUMMARY.fullmatch(word):
-        return table
-    numbers = table.select_dtypes("number").replace([np.inf, -np.inf], np.nan)
+def _ends_in_a_summary(cells: Cells, columns: dict[int, Any], notes: list[str]) -> bool:
+    """Whether the last row is called a total or a mean, and is one."""
+    filled = [j for j, column in cells.texts.items() if column.distinct[column.codes[-1]]]
+    numbered = cells.places[~np.isnan(cells.numbers[-1])]
+    if len(cells.lines) < 3 or not filled or (len(numbered) and numbered[0] < min(filled)):
+        return False
+    word = cells.texts[min(filled)].distinct[cells.texts[min(filled)].codes[-1]]
+    if not _SUMMARY.fullmatch(word):
+        return False
+    numbers = (
+        _frame(cells, columns, len(cells.lines)).select_dtypes("number").replace([np.inf, -np.inf], np.nan)
+    )
     rest, last = numbers.iloc[:-1], numbers.iloc[-1]
     if not any(np.isclose(last, summary, rtol=0.01, atol=0).any() for summary in (rest.sum(), rest.mean())):
         notes.append(f"The last row, {shown(word)}, does not sum up the others, so it counts as an object.")
-        return table
+        return False
     notes.append(
-        f"The last row, {shown(word)} in line {sheet.lines[-1]}, sums up the others and was set aside."
+        f"The last row, {shown(word)} in line {cells.lines[-1]}, sums up the others and was set aside."
     )
-    return table.iloc[:-1].copy()
+    return True

@@ -27,18 +27,30 @@ def components(n: int, links: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
     return part
 
 
+class Unlinked(InputError):
+    """Some objects have no known dissimilarity to the rest."""
+
+    def __init__(self, found: str, advice: str) -> None:
+        super().__init__(f"{found} {advice.capitalize()}")
+        self.found, self.advice = found, advice
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
+        return InputError, (str(self),)
+
+
 def refuse_unlinked(part: np.ndarray, names: Names) -> None:
     """Raise unless all objects are in one connected part."""
     _, part, sizes = np.unique(part, return_inverse=True, return_counts=True)
     if len(sizes) == 1:
         return
     if len(alone := np.flatnonzero(sizes[part] == 1)):
-        raise InputError(
-            f"No dissimilarity to any other object is known for {listed(names[i] for i in alone)}. Remove "
-            f"{'it' if len(alone) == 1 else 'them'}, or supply some values."
+        raise Unlinked(
+            f"No dissimilarity to any other object is known for {listed(names[i] for i in alone)}.",
+            f"remove {'it' if len(alone) == 1 else 'them'}, or supply some values.",
         )
     groups = (listed((names[i] for i in np.flatnonzero(part == k)), 4) for k in range(min(len(sizes), 4)))
-    raise InputError(
+    raise Unlinked(
         f"The objects fall into {counted(len(sizes), 'group')} with no known dissimilarity between them: "
-        f"{'; '.join(f'({group})' for group in groups)}. Supply a linking pair, or analyse each alone."
+        f"{'; '.join(f'({group})' for group in groups)}.",
+        "supply a linking pair, or analyse each alone.",
     )

@@ -1,39 +1,28 @@
-"""Square and condensed input as one checked, symmetric matrix.
+"""A square of values on its way to being one checked, symmetric matrix.
 
 The input is copied once. Everything after that works in place, a block at a time.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...checks import InputError
-from ...wording import cell, counted, shown
-from ..containers import float_copy, is_real, parse_numbers, read_only, unwrap
-from ..limits import MAX_VALUE, check_enough, check_matrix_size, row_blocks
-from ..names import (
-    Names,
-    distinct,
-    given_names,
-    is_counting,
-    match_columns,
-    names_of,
-    positions,
-    square_names,
-)
+from ...wording import cell, counted
+from ..containers import read_only
+from ..doubts import AS_COUNTS, AS_FEATURES, Ambiguous, Choice
+from ..limits import MAX_VALUE, row_blocks
+from ..names import Names
 
 CONSTRUCTORS = (
     "Choose a constructor: Dissimilarity(matrix) for dissimilarities, Dissimilarity.from_features(table), "
     "Dissimilarity.from_similarity(matrix, rule=...) or Dissimilarity.from_counts(matrix)."
 )
-_AVERAGE = (
-    "To average the two halves, (matrix + matrix.T) / 2, pass symmetrize=True to Dissimilarity, "
-    "from_similarity or read. For other square tables there are Dissimilarity.from_counts and from_features."
-)
+# How far the two directions of a listed pair may differ, relative to their size, and still be averaged.
+SLIGHT = 0.1
+_AVERAGE = Choice("Average the two halves", {"symmetrize": True})
+_HALVES = {side: Choice(f"Use the {side} triangle", {"triangle": side}) for side in ("lower", "upper")}
 # Relative to a typical value. It leaves room for a few float32 operations.
 _ROUNDING = 1e-5
 _TILE = 256
@@ -41,12 +30,21 @@ _TILE = 256
 
 @dataclass
 class Square:
-    """A matrix of our own on its way to being valid, and notes on what was done to it."""
+    """A matrix of our own on its way to being valid, and notes on what was done to it.
+
+    `heading` has the words that a file or a list puts above the values, and is None for a bare container.
+    `named` says that the input had labels, `listed` that it was a list of pairs, and `of_genomes` that it had
+    a layout in which tools write the identities of genomes.
+    """
 
     cells: np.ndarray
     names: Names
     has_diagonal: bool = True
     notes: list[str] = field(default_factory=list)
+    heading: str | None = None
+    named: bool = False
+    listed: bool = False
+    of_genomes: bool = False
 
     def place(self, i: int, j: int) -> str:
         return cell(self.names[i], self.names[j])
@@ -70,6 +68,46 @@ class Square:
         # With many duplicate objects, the rounding errors themselves may be the majority.
         return _ROUNDING * float(np.median(sample[sample >= 1e-12 * sample.max()]))
 
+    def largest(self) -> float:
+        return float(np.fmax.reduce(self.cells, axis=None))
+
+    def is_whole(self) -> bool:
+        """Whether the values could be counts."""
+        return not any(((block < 0) | (block > np.floor(block))).any() for _, block in self.blocks())
+
+    def has_gaps(self) -> bool:
+        """Whether some pair has a value in neither of its cells."""
+        for top, left, upper, lower in self._facing_tiles():
+            gaps = np.isnan(upper) & np.isnan(lower)
+            if (np.triu(gaps, 1) if top == left else gaps).any():
+                return True
+        return False
+
+    def is_asymmetric(self) -> bool:
+        """Whether `make_symmetric` would have to be asked to average."""
+        noise = self.noise()
+        return any(self._too_far(upper, lower, noise).any() for _, _, upper, lower in self._facing_tiles())
+
+    def keep_triangle(self, side: str) -> None:
+        """Blank the other side of the diagonal."""
+        kept = self.cells if side == "lower" else self.cells.T
+        for i, row in enumerate(kept):
+            row[i + 1 :] = np.nan
+        self.notes.append(f"Only the {side} triangle was used.")
+
+    def fill_gaps(self, value: float) -> None:
+        """Give the missing pairs of a symmetric matrix a value."""
+        np.fill_diagonal(self.cells, 0.0)
+        filled = 0
+        for _, block in self.blocks():
+            gaps = np.isnan(block)
+            block[gaps] = value
+            filled += int(gaps.sum())
+        if filled:
+            self.notes.append(
+                f"The dissimilarity {value:g} was given to {counted(filled // 2, 'missing pair')}."
+            )
+
     def check_range(self, noun: str, *, signed: bool = False) -> None:
         """Refuse infinite cells and, unless `signed`, negative ones beyond rounding."""
         noise = self.noise()
@@ -83,11 +121,11 @@ class Square:
                 self.refuse(block < -noise, rows, noun, why)
                 np.maximum(block, 0.0, out=block)
 
-    def make_symmetric(self, average: bool, advice: str = _AVERAGE) -> None:
+    def make_symmetric(self, average: bool, advice: str = "") -> None:
         """Make the two halves equal. A pair given in one half only takes that value."""
         noise, worst, one_sided = self.noise(), (0.0, 0, 0, 0.0, 0.0), np.zeros(2, int)
-        if not average and self._has_a_half_of_zeros():
-            advice = "One half is all zeros: if only the other was filled in, pass matrix + matrix.T."
+        if not average and self.is_asymmetric():
+            raise self._asymmetry(advice)
         for top, left, upper, lower in self._facing_tiles():
             if np.array_equal(upper, lower):
                 continue
@@ -101,11 +139,8 @@ class Square:
             one_sided += [(lone & np.isnan(half)).sum() for half in (upper, lower)]
             upper[...] = lower[...] = (np.fmin(upper, lower) + np.fmax(upper, lower)) / 2
         if worst[0]:
-            _, i, j, a, b = worst
-            pair = f"{self.place(i, j)} is {a:.7g} but {self.place(j, i)} is {b:.7g}"
-            if not average:
-                raise InputError(f"The matrix is not symmetric: at worst, {pair}. {advice}")
-            self.notes.append(f"The two halves of the matrix were averaged. At worst, {pair}.")
+            halves = "directions of each pair" if self.listed else "halves of the matrix"
+            self.notes.append(f"The two {halves} were averaged. At worst, {self._both(*worst[1:])}.")
         if one_sided.any() and not self._was_a_triangle(one_sided):
             pairs = counted(int(one_sided.sum()), "pair")
             self.notes.append(f"For {pairs} only one of the two cells had a value, which was used for both.")
@@ -121,6 +156,53 @@ class Square:
                 rows, columns = slice(top, top + _TILE), slice(left, left + _TILE)
                 yield top, left, self.cells[rows, columns], self.cells[columns, rows].T
 
+    def _too_far(self, upper: np.ndarray, lower: np.ndarray, noise: float) -> np.ndarray:
+        with np.errstate(invalid="ignore", over="ignore"):
+            gap = np.abs(upper - lower)
+        allowed = noise + _ROUNDING * np.abs(upper)
+        # The mean of a typical value and the pair's own, times SLIGHT.
+        return gap > (allowed * SLIGHT / _ROUNDING / 2 if self.listed else allowed)
+
+    def _both(self, i: int, j: int, a: float, b: float) -> str:
+        return f"{self.place(i, j)} is {a:.7g} but {self.place(j, i)} is {b:.7g}"
+
+    def _asymmetry(self, advice: str) -> InputError:
+        noise, worst = self.noise(), (0.0, 0, 0)
+        for top, left, upper, lower in self._facing_tiles():
+            gap = np.where(self._too_far(upper, lower, noise), np.abs(upper - lower), 0.0)
+            i, j = divmod(int(gap.argmax()), gap.shape[1])
+            if gap[i, j] > worst[0]:
+                worst = gap[i, j], top + i, left + j
+        _, i, j = worst
+        found = (
+            f"The matrix is not symmetric: at worst, {self._both(i, j, self.cells[i, j], self.cells[j, i])}."
+        )
+        if advice:
+            return InputError(f"{found} {advice}")
+        average = f"To average the two directions, pass {_AVERAGE}."
+        others = (
+            f"For counts there is {AS_COUNTS} (Dissimilarity.from_counts), and for features {AS_FEATURES}."
+        )
+        if self.listed:
+            return Ambiguous(found, f"{average} {others}", [_AVERAGE, AS_COUNTS, AS_FEATURES])
+        side = self._telling_half()
+        halves = sorted(_HALVES.values(), key=lambda choice: choice is not _HALVES.get(side))
+        half = f"If one half holds something else, such as standard errors, pass {halves[0]} or {halves[1]}."
+        if self._has_a_half_of_zeros():
+            half = f"One half is all zeros: for the other alone, pass {halves[0]}, or matrix + matrix.T."
+        if side:
+            return Ambiguous(found, f"{half} {average} {others}", [*halves, _AVERAGE, AS_COUNTS, AS_FEATURES])
+        return Ambiguous(found, f"{average} {half} {others}", [_AVERAGE, *halves, AS_COUNTS, AS_FEATURES])
+
+    def _telling_half(self) -> str:
+        """The side of the diagonal whose values dwarf the other's, or ""."""
+        corner = self.cells[:_TILE, :_TILE]
+        lower, upper = (np.abs(half[np.tril_indices(len(corner), -1)]) for half in (corner, corner.T))
+        for side, ours, theirs in (("lower", lower, upper), ("upper", upper, lower)):
+            if (ours > 2 * theirs).sum() >= max(2, 0.75 * (ours + theirs > 0).sum()):
+                return side
+        return ""
+
     def _has_a_half_of_zeros(self) -> bool:
         halves = (self.cells, self.cells.T)
         return any(not any(row[:i].any() for i, row in enumerate(half)) for half in halves)
@@ -128,138 +210,3 @@ class Square:
     def _was_a_triangle(self, one_sided: np.ndarray) -> bool:
         known = sum(int(np.isfinite(block).sum()) for _, block in self.blocks())
         return bool(2 * one_sided.max() == known - np.isfinite(self.cells.diagonal()).sum())
-
-
-def read_square(values: Any, names: Any = None) -> Square:
-    """Copy a square matrix, with its columns in its rows' order, or spread out a condensed one."""
-    data = unwrap(values)
-    if isinstance(data, pd.DataFrame) and (named := with_row_names(data)) is not None:
-        data = named
-    n = _object_count(data.shape)
-    labels, order = square_names(data) if isinstance(data, pd.DataFrame) else (names_of(range(n)), None)
-    labels = labels if names is None else given_names(names, n)
-    if data.ndim == 1:
-        return Square(_spread(data, labels), labels, has_diagonal=False)
-    columns = names_of(data.columns) if isinstance(data, pd.DataFrame) and order is not None else labels
-    square = Square(float_copy(data, labels, columns, _hint(data)), labels)
-    if order is not None:
-        for _, block in square.blocks():
-            block[...] = block[:, order]
-        square.notes.append("The columns were put in the order of the rows, by name.")
-    return square
-
-
-def with_row_names(frame: pd.DataFrame) -> pd.DataFrame | None:
-    """A matrix whose row names are still in its first column, with those as its index; else None."""
-    n = len(frame)
-    if n < 2 or frame.shape[1] != n + 1:
-        return None
-    rows, body = names_of(frame.iloc[:, 0]), frame.iloc[:, 1:]
-    numbered = is_real(frame.dtypes.iloc[0])
-    if numbered and isinstance(frame.columns, pd.RangeIndex):
-        return None
-    if match_columns(rows, names_of(body.columns)) is None and not _looks_hollow(body, mirrored=numbered):
-        return None
-    body.index = pd.Index(distinct(rows, "rows"))
-    return body
-
-
-def _looks_hollow(square: pd.DataFrame, mirrored: bool) -> bool:
-    """Whether the diagonal is empty and, for `mirrored`, the first row equals the first column."""
-    diagonal, wrong = parse_numbers([square.iat[i, i] for i in range(len(square))])
-    if len(square) < 3 or wrong.any() or np.nan_to_num(diagonal).any():
-        return False
-    row, column = parse_numbers(square.iloc[0])[0], parse_numbers(square.iloc[:, 0])[0]
-    return not mirrored or (bool(row[1:].all()) and np.allclose(row, column, atol=0, equal_nan=True))
-
-
-def dissimilarities(values: Any, names: Any, average: bool) -> Square:
-    """Read and check a matrix of dissimilarities."""
-    square = read_square(values, names)
-    _check_diagonal(square)
-    np.fill_diagonal(square.cells, 0.0)
-    square.check_range("dissimilarity")
-    square.make_symmetric(average)
-    return square
-
-
-def pair_weights(weights: Any, matrix: np.ndarray, names: Names) -> np.ndarray:
-    """Read and check the weights of a matrix's pairs. A labelled frame is matched by name."""
-    try:
-        square = read_square(weights)
-    except InputError as error:
-        raise InputError(f"In weights: {error}") from error
-    if len(square.names) != len(names):
-        raise InputError(f"The weights are for {len(square.names):,} objects, but there are {len(names):,}.")
-    if isinstance(weights, pd.DataFrame) and square.names != names:
-        if set(square.names) == set(names):
-            order = positions(names, square.names)
-            square.cells = square.cells[np.ix_(order, order)]
-        elif not (is_counting(square.names) or is_counting(names)):
-            absent = next(name for name in names if name not in square.names)
-            raise InputError(f"The weights have no row for {shown(absent)}. Give them the matrix's names.")
-    square.names = names
-    np.fill_diagonal(square.cells, 0.0)
-    square.check_range("weight")
-    square.make_symmetric(False, "Each pair has one weight, so pass (weights + weights.T) / 2.")
-    for rows, block in square.blocks():
-        block[np.isnan(matrix[rows])] = 0.0
-        square.refuse(np.isnan(block), rows, "weight", "Use 0 to leave a pair out.")
-    return square.finished()
-
-
-def _object_count(shape: tuple[int, ...]) -> int:
-    n = shape[0]
-    if len(shape) == 1:
-        n = (1 + math.isqrt(1 + 8 * shape[0])) // 2 if shape[0] else 0
-        if n * (n - 1) // 2 != shape[0]:
-            raise InputError(
-                f"A vector is a condensed matrix of n(n − 1)/2 values, but {shape[0]:,} fits no n: "
-                f"{n} objects have {n * (n - 1) // 2:,} and {n + 1} have {n * (n + 1) // 2:,}. For the "
-                "values of one variable, use Dissimilarity.from_features(values)."
-            )
-    elif shape[1] != n:
-        raise InputError(
-            f"A matrix must be square, but this has {counted(n, 'row')} and {counted(shape[1], 'column')}. "
-            "For a table of objects by variables, use Dissimilarity.from_features(table)."
-        )
-    check_enough(n)
-    check_matrix_size(n)
-    return n
-
-
-def _hint(data: np.ndarray | pd.DataFrame) -> str:
-    """A square table with a whole column of text is more likely features than a damaged matrix."""
-    frame = pd.DataFrame(data, copy=False)
-    texts = (frame.iloc[:, j] for j, dtype in enumerate(frame.dtypes) if not is_real(dtype))
-    return CONSTRUCTORS if any(np.isnan(parse_numbers(column)[0]).all() for column in texts) else ""
-
-
-def _spread(condensed: np.ndarray, names: Names) -> np.ndarray:
-    n, start = len(names), 0
-    cells = np.zeros((n, n))
-    for i in range(n - 1):
-        row = condensed[None, start : start + n - 1 - i]
-        cells[i, i + 1 :] = cells[i + 1 :, i] = float_copy(row, names[i : i + 1], names[i + 1 :])[0]
-        start += n - 1 - i
-    return cells
-
-
-def _check_diagonal(square: Square) -> None:
-    diagonal = np.nan_to_num(square.cells.diagonal(), posinf=np.inf, neginf=-np.inf)
-    if not (np.abs(diagonal) > square.noise()).any():
-        return
-    largest = diagonal >= np.fmax.reduce(square.cells, axis=1)
-    ones = np.allclose(diagonal, 1.0, rtol=0, atol=_ROUNDING)
-    if ones or (largest.mean() >= 0.75 and np.isfinite(diagonal).all()):
-        found, rule = ("is all ones", "1-s") if ones else ("holds the largest values", "max-s")
-        raise InputError(
-            f"The diagonal {found}, so these look like similarities, not dissimilarities. Convert them with "
-            f'Dissimilarity.from_similarity(matrix, rule="{rule}"), or read(path, kind="similarity", '
-            f'rule="{rule}"). Other choices are Dissimilarity.from_counts and Dissimilarity.from_features.'
-        )
-    i = int(np.abs(diagonal).argmax())
-    raise InputError(
-        f"The diagonal of a dissimilarity matrix is zero, but {square.place(i, i)} is {diagonal[i]:g}. "
-        f"{CONSTRUCTORS}"
-    )

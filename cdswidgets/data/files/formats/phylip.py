@@ -4,22 +4,15 @@ import re
 from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
 
-from ...checks import InputError
-from ...wording import counted, shown
-from ..limits import check_matrix_size
-from .numerals import is_number, is_word, parse
+from ....checks import InputError
+from ....wording import counted, shown
+from ...limits import check_matrix_size
+from ...matrices.square import Square
+from ..numerals import is_number, is_word, parse
+from .parsed import LAYOUTS, Layout, square_of_rows
 
 Lines = list[tuple[int, str]]
-# The columns that row i of n fills: a square, the triangles, and the triangles with their diagonal.
-_LAYOUTS: tuple[Callable[[int, int], range], ...] = (
-    lambda i, n: range(n),
-    lambda i, n: range(i),
-    lambda i, n: range(i + 1, n),
-    lambda i, n: range(i + 1),
-    lambda i, n: range(i, n),
-)
 
 
 class _Misfit(Exception):
@@ -29,17 +22,20 @@ class _Misfit(Exception):
         self.progress, self.reason = progress, reason
 
 
-def read_phylip(text: list[str]) -> pd.DataFrame | None:
-    """The matrix, or None if the text is not in this format."""
-    first = next(filter(str.strip, text), "").strip()
-    if not re.fullmatch(r"[1-9][0-9]{0,8}", first):
-        return None
-    n, lines = int(first), [(number, line) for number, line in enumerate(text, 1) if line.strip()][1:]
+def is_announced(text: list[str]) -> bool:
+    """Whether the first line is a count."""
+    return re.fullmatch(r"[1-9][0-9]{0,8}", next(filter(str.strip, text), "").strip()) is not None
+
+
+def read(text: list[str]) -> Square | None:
+    """The matrix, or None if text that `is_announced` is not in this format after all."""
+    (_, first), *lines = [(number, line) for number, line in enumerate(text, 1) if line.strip()]
+    n = int(first)
     if not lines or n < 2:
         return None
     misfits = []
     for split in (_first_word, _ten_characters, _up_to_the_numbers):
-        for layout in _LAYOUTS:
+        for layout in LAYOUTS.values():
             try:
                 return _matrix(*_records(lines, n, split, layout), layout)
             except _Misfit as misfit:
@@ -56,7 +52,7 @@ def read_phylip(text: list[str]) -> pd.DataFrame | None:
 
 
 def _records(
-    lines: Lines, n: int, split: Callable[[str], tuple[str, list[str]]], layout: Callable[[int, int], range]
+    lines: Lines, n: int, split: Callable[[str], tuple[str, list[str]]], layout: Layout
 ) -> tuple[list[str], list[np.ndarray]]:
     rows: dict[str, np.ndarray] = {}
     at = progress = 0
@@ -72,7 +68,7 @@ def _records(
         if len(cells) != len(columns) or not name:
             found = f"{shown(name)} in line {number} has {counted(len(cells), 'value')}"
             raise _Misfit(progress, f"{found} where {len(columns)} are expected")
-        values, words = parse(cells, "," if any("," in text for text in cells) else ".")
+        values, words = parse(cells, "," if "," in "".join(cells) else ".")
         if words.any():
             raise _Misfit(
                 progress + 1, f"{shown(name)} in line {number} has the value {shown(cells[words.argmax()])}"
@@ -89,13 +85,14 @@ def _records(
     return list(rows), list(rows.values())
 
 
-def _matrix(names: list[str], rows: list[np.ndarray], layout: Callable[[int, int], range]) -> pd.DataFrame:
-    n = len(names)
-    check_matrix_size(n)
-    cells = np.full((n, n), np.nan)
-    for i, values in enumerate(rows):
-        cells[i, layout(i, n).start : layout(i, n).stop] = values
-    return pd.DataFrame(cells, index=names, columns=names, copy=False)
+def _matrix(names: list[str], rows: list[np.ndarray], layout: Layout) -> Square:
+    """The format means distances, but tools such as FastANI write percent identities in it."""
+    square = square_of_rows(names, rows, layout)
+    sample = np.concatenate(rows[:200])
+    sample = sample[sample > 0]
+    if len(sample) and np.median(sample) > 20 and square.largest() <= 100:
+        square.heading, square.of_genomes = "", True
+    return square
 
 
 def _first_word(line: str) -> tuple[str, list[str]]:

@@ -1,0 +1,248 @@
+"""Large regular text files: the layout is found in the first rows, and pandas parses the rest.
+
+Whatever is irregular further down makes this give up, and the general reader then says what and where.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from ..limits import check_matrix_size
+from ..matrices.square import Square
+from ..names import distinct, loosely, names_of
+from . import transposing
+from .body import Body, Cells, Texts, find_body
+from .decoding import decode, tidy
+from .delimited import text_lines
+from .formats import phylip
+from .layout import Found, Request, headed, pairs_in, table_in
+from .matrix import MOST_PREAMBLE, could_be_square
+from .numerals import MISSING
+from .opening import named_format, split_text
+from .source import Source
+
+LEAST_BYTES = 500_000
+_HEAD_LINES, _HEAD_BYTES, _LEAST_LINES = 250, 200_000, 6
+_BLOCK_BYTES = 1 << 21
+# From this many columns on, pandas' cost per column outweighs its cost per cell.
+WIDE = 200
+
+
+class _Irregular(Exception):
+    """The rest of the file is not like its first rows."""
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """Rows have `length` cells as written, and those at `places` are numbers."""
+
+    delimiter: str
+    decimal: str
+    length: int
+    places: np.ndarray
+    markers: list[str]
+
+
+def read(source: Source, request: Request) -> Found | None:
+    """What the file holds, or None if it is small or needs the general reader."""
+    if source.size < LEAST_BYTES or request.form.encoding not in (None, "utf-8", "utf8"):
+        return None
+    attempt = replace(request, options=dict(request.options), notes=[])
+    try:
+        with source.open() as stream:
+            found = _read(stream, attempt)
+    except (_Irregular, ValueError, csv.Error):  # InputError and pandas' errors are ValueErrors.
+        return None
+    request.options.update(attempt.options)
+    request.notes.extend(attempt.notes)
+    return found
+
+
+def _read(stream: IO[bytes], request: Request) -> Found:
+    form, remarks = request.form, list[str]()
+    head = _head(stream, form.skip_rows)
+    content = b"".join(head)
+    if b"\0" in content or re.search(rb"\r(?!\n)", content):
+        raise _Irregular
+    lines = text_lines(decode(content, "utf-8", []), form.skip_rows)
+    if named_format(lines) or phylip.is_announced(lines):
+        raise _Irregular
+    sheet, delimiter = split_text(lines, form, request.notes)
+    body = find_body(sheet, form.header, remarks)
+    if body.more.ticks or body.more.remarks or (form.transpose and transposing.has_rows_of_text(body)):
+        raise _Irregular
+    first = body.sheet.lines[0]
+    start = sum(map(len, head[: first - 1])) or 3 * content.startswith(b"\xef\xbb\xbf")
+    plan = _plan(body, delimiter, request)
+    del head, content, lines
+    stream.seek(start)
+    run = plan.places
+    is_flat = len(run) >= WIDE and run[-1] - run[0] + 1 == len(run) and delimiter != " "
+    numbers, texts = (_parse_wide if is_flat else _parse)(stream, plan)
+    cells = _checked(numbers, texts, plan, body, range(first, first + len(numbers)))
+    squarish = could_be_square(len(numbers) + len(sheet) - len(body.sheet), sheet.width)
+    if request.kind != "features" and squarish and (square := _matrix(body, cells)) is not None:
+        request.notes.extend(x for x in remarks if x.startswith("Set aside"))
+        return headed(square, sheet, request)
+    doubts: list[str] = []
+    if (square := pairs_in(body, cells, request, remarks, doubts)) is not None:
+        return square
+    request.notes.extend(remarks + doubts)
+    return table_in(body, cells, request)
+
+
+def _head(stream: IO[bytes], skipped: int) -> list[bytes]:
+    lines, size, filled = [], 0, 0
+    while filled < _HEAD_LINES and (size < _HEAD_BYTES or filled < _LEAST_LINES):
+        if not (line := stream.readline()):
+            raise _Irregular
+        lines.append(line)
+        size += len(line)
+        filled += len(lines) > skipped and bool(line.strip()) and not line.startswith(b"#")
+    return lines
+
+
+def _plan(body: Body, delimiter: str, request: Request) -> _Plan:
+    sheet, width = body.sheet, len(body.labels)
+    if len(set(sheet.lengths)) > 1 or len(sheet) < 3 or not delimiter.isascii():
+        raise _Irregular
+    mark = re.escape(sheet.decimal)
+    plain = re.compile(rf"(?!0\d+$|\d{{16,}}$)[+-]?(\d+{mark}?\d*|{mark}\d+)([eE][+-]?\d+)?")
+    numeric = np.ones(sheet.lengths[0], bool)
+    for i in range(len(sheet)):
+        numeric[:width] &= [cell in MISSING or bool(plain.fullmatch(cell)) for cell in sheet.cells(i, width)]
+    numeric[: 2 if request.listed else int(body.named)] = False
+    markers = [*MISSING, *request.form.missing_words]
+    return _Plan(delimiter, sheet.decimal, sheet.lengths[0], np.flatnonzero(numeric), markers)
+
+
+def _options(plan: _Plan) -> dict[str, Any]:
+    options = {"header": None, "keep_default_na": False, "decimal": plan.decimal}
+    # Before 3.1, pandas' default may miss the last digit.
+    exact = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+    return options if exact else options | {"float_precision": "round_trip"}
+
+
+def _parse(stream: IO[bytes], plan: _Plan) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+    start, numeric = stream.tell(), plan.places.tolist()
+    frame = pd.read_csv(
+        stream,
+        sep=r"\s+" if plan.delimiter == " " else plan.delimiter,
+        skipinitialspace=True,
+        dtype=dict.fromkeys(range(plan.length), object) | dict.fromkeys(numeric, float),
+        na_values=dict.fromkeys(numeric, plan.markers),
+        **_options(plan),
+    )
+    if frame.shape[1] != plan.length:
+        raise _Irregular
+    texts = {j: frame[j].to_numpy() for j in set(range(plan.length)).difference(numeric)}
+    last = frame[plan.length - 1]
+    # pandas fills a short row with missing values, so the delimiters are counted.
+    if last.isna().any() or (last.dtype == object and (last.to_numpy() == "").any()):
+        stream.seek(start)
+        count = sum(block.count(plan.delimiter.encode()) for block in iter(lambda: stream.read(1 << 20), b""))
+        count -= sum("".join(cells).count(plan.delimiter) for cells in texts.values())
+        if count != len(frame) * (plan.length - 1):
+            raise _Irregular
+    numbers = np.empty((len(frame), len(numeric)), order="F")
+    for k, j in enumerate(numeric):
+        numbers[:, k] = frame[j].to_numpy()
+    return numbers, texts
+
+
+def _parse_wide(stream: IO[bytes], plan: _Plan) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+    """The run of numbers in each row is parsed as one long column."""
+    before, width = int(plan.places[0]), len(plan.places)
+    after, delimiter = plan.length - before - width, plan.delimiter.encode()
+    cell = rb'(?:"(?:[^"]|"")*"|[^"%b]*)%b' % (re.escape(delimiter), re.escape(delimiter))
+    leading = re.compile(rb"(?:%b){%d}" % (cell, before))
+    edges, blocks = [], []
+    for lines in _blocks(stream):
+        runs = [b"0"]  # so that a first empty cell is not taken for an empty file
+        for line in lines:
+            if (found := leading.match(line)) is None:
+                raise _Irregular
+            run, *trailing = line[found.end() :].rsplit(delimiter, after)
+            if run.count(delimiter) != width - 1:
+                raise _Irregular
+            edges.append((found[0] + delimiter.join([b"0", *trailing])).decode())
+            runs.append(run)
+        column = io.BytesIO(b"\n".join([*runs, b"0"]).replace(delimiter, b"\n"))
+        options = _options(plan) | {"sep": "\x1f", "skip_blank_lines": False, "na_values": plan.markers}
+        values = pd.read_csv(column, dtype=float, **options).to_numpy()
+        blocks.append(values[1:-1].reshape(len(lines), width))
+    rows = np.array(list(csv.reader(edges, delimiter=plan.delimiter, strict=True)), dtype=object)
+    if rows.shape != (len(edges), before + 1 + after):
+        raise _Irregular
+    places = [*range(before), *range(before + width, plan.length)]
+    return np.concatenate(blocks), dict(zip(places, np.delete(rows, before, axis=1).T, strict=True))
+
+
+def _blocks(stream: IO[bytes]) -> Iterator[list[bytes]]:
+    while lines := stream.readlines(_BLOCK_BYTES):
+        yield [line.rstrip(b"\r\n") for line in lines if not line.isspace()]
+
+
+def _checked(
+    numbers: np.ndarray, texts: dict[int, np.ndarray], plan: _Plan, body: Body, lines: range
+) -> Cells:
+    """The cells as the general reader would have them."""
+    width, places = len(body.labels), plan.places
+    used = int((places < width).sum())
+    if not np.isnan(numbers[:, used:]).all():
+        raise _Irregular
+    numbers, places = numbers[:, :used], places[:used]
+    columns = {j: _tidied(texts[j], plan) for j in sorted(texts)}
+    empty = np.flatnonzero(np.isnan(numbers[:, 0])) if used else np.arange(len(numbers))
+    for column in columns.values():
+        empty = (
+            empty[np.array(column.distinct, dtype=object)[column.codes[empty]] == ""] if len(empty) else empty
+        )
+    if np.isnan(numbers[empty]).all(axis=1).any():
+        raise _Irregular
+    # Among semicolons, only the first rows have been asked whether a point marks thousands.
+    unproved = (
+        plan.delimiter == ";" and plan.decimal == "." and not any("." in row for row in body.sheet.rows)
+    )
+    if unproved and (numbers > np.floor(numbers)).any():
+        raise _Irregular
+    return Cells(numbers, places, columns, lines, plan.decimal)
+
+
+def _tidied(cells: np.ndarray, plan: _Plan) -> Texts:
+    column = Texts.of(cells)
+    if (column.codes < 0).any():
+        raise _Irregular
+    joined = "\n".join(["", *column.distinct, ""])
+    markers = set(plan.markers).difference(MISSING)
+    plain = joined.isascii() and not any(x in joined for x in ("\n ", " \n", "\t", "\r", "\x1a", "\x1b"))
+    if plain and not (markers and markers.intersection(column.distinct)):
+        return column
+    texts = (tidy(text.replace("\r\n", "\n")).strip() for text in column.distinct)
+    merged = Texts.of(["NA" if text in markers else text for text in texts])
+    return Texts(merged.distinct, merged.codes[column.codes])
+
+
+def _matrix(body: Body, cells: Cells) -> Square | None:
+    """A full square. None for what is plainly a table, and the general reader has to settle the rest."""
+    numbers, n = cells.numbers, len(cells.numbers)
+    labels = names_of(body.labels[-n:]) if body.has_header else None
+    names = names_of(cells.texts[0].cells()) if 0 in cells.texts else None
+    if numbers.shape == (n, n) and set(cells.texts) <= {0} and not body.more.count:
+        hollow = not np.nan_to_num(numbers.diagonal()).any()
+        if names == labels or (hollow and None in (names, labels)):
+            check_matrix_size(n)
+            owned = numbers if numbers.flags.forc else numbers.copy()
+            return Square(owned, distinct(names or labels or names_of(range(n))), named=True)
+    known = {loosely(label) for label in names_of(body.labels)} if body.has_header else set()
+    rows = [names_of(column.distinct) for column in cells.texts.values()] + [names_of(numbers[:, :1].ravel())]
+    shared = any(len(known.intersection(map(loosely, texts))) > n / 4 for texts in rows)
+    if shared or abs(n - len(body.labels)) <= MOST_PREAMBLE:
+        raise _Irregular
+    return None

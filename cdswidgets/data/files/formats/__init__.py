@@ -1,0 +1,1 @@
+"""One module for each named format. A format is known by its signature, before any guessing."""

@@ -1,0 +1,166 @@
+"""Excel workbooks: .xlsx through openpyxl, and .xls through xlrd."""
+
+import io
+import posixpath
+import re
+import zipfile
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import Any
+from xml.etree import ElementTree
+
+from ....checks import InputError
+from ....wording import listed, shown
+from ... import limits
+from ...doubts import Assumption, Choice
+from ..decoding import tidy
+from ..sheet import Sheet
+from ..source import damage_reported
+from .engines import missing_engine
+from .unread import refuse_archive
+
+XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+Rows = list[list[str]]
+# The first row, the row after the last, and the same for columns, all from 0.
+Merged = Iterable[tuple[int, int, int, int]]
+
+
+@dataclass(frozen=True)
+class _Page:
+    title: str
+    visible: bool
+    rows: Callable[[], Iterable[Sequence[object]]]
+
+
+def read(content: bytes, name: str | int | None, skip_rows: int, notes: list[str]) -> Sheet:
+    """The sheet of that name or position, or else the first that holds a table."""
+    with damage_reported("workbook", "Save it again as .xlsx or CSV."):
+        rows, merged = (_xls if content.startswith(XLS) else _xlsx)(content, name, notes)
+        _spread(rows, merged)
+    # A workbook does not store the empty cells at the end of a row, so no row of it is too short.
+    width = max(map(len, rows), default=0)
+    records = ((line, cells + [""] * (width - len(cells))) for line, cells in enumerate(rows, 1) if cells)
+    return Sheet.of((record for record in records if record[0] > skip_rows), notes)
+
+
+def _xlsx(content: bytes, name: str | int | None, notes: list[str]) -> tuple[Rows, Merged]:
+    import openpyxl
+
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        refuse_archive(archive.namelist())
+        limits.check_file_size(sum(member.file_size for member in archive.infolist()))
+        with closing(openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)) as book:
+            pages = []
+            for sheet in book.worksheets:
+                # Some programs declare the size wrongly, and openpyxl would cut the table to it.
+                sheet.reset_dimensions()
+                values = partial(sheet.iter_rows, values_only=True)
+                pages.append(_Page(sheet.title, sheet.sheet_state == "visible", values))
+            page = _choose_page(pages, name, notes)
+            rows = list(map(_texts, page.rows()))
+        markup = archive.read(_member_of(archive, page.title))
+    _refuse_uncomputed(markup)
+    spans = re.findall(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', markup)
+    corners = [openpyxl.utils.range_boundaries(span.decode()) for span in spans]
+    return rows, [(top - 1, bottom, left - 1, right) for left, top, right, bottom in corners]
+
+
+def _xls(content: bytes, name: str | int | None, notes: list[str]) -> tuple[Rows, Merged]:
+    try:
+        import xlrd
+    except ImportError as error:
+        raise missing_engine(".xls", "xlrd") from error
+    book = xlrd.open_workbook(file_contents=content, formatting_info=True, logfile=io.StringIO())
+
+    def value(cell: Any) -> object:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        return None if cell.value == "" else cell.value
+
+    def values(sheet: Any) -> Iterable[Sequence[object]]:
+        return ([value(cell) for cell in row] for row in sheet.get_rows())
+
+    pages = [_Page(sheet.name, not sheet.visibility, partial(values, sheet)) for sheet in book.sheets()]
+    page = _choose_page(pages, name, notes)
+    return list(map(_texts, page.rows())), book.sheet_by_name(page.title).merged_cells
+
+
+def _choose_page(pages: list[_Page], name: str | int | None, notes: list[str]) -> _Page:
+    for position, page in enumerate(pages):
+        if name in (page.title, position):
+            return page
+    if name is not None:
+        raise InputError(f"There is no sheet {shown(name)}. The sheets are {listed(x.title for x in pages)}.")
+    used = [page for page in pages if page.visible and any(map(_texts, page.rows()))] or pages[:1]
+    chosen = next(filter(_holds_a_table, used), used[0])
+    if others := [page.title for page in used if page is not chosen]:
+        choices = [Choice(f"Sheet {title}", {"sheet": title}) for title in others]
+        advice = f"For {listed(others)}, pass sheet= to read."
+        notes.append(Assumption(f"Sheet {shown(chosen.title)} was read.", advice, choices))
+    return chosen
+
+
+def _holds_a_table(page: _Page) -> bool:
+    """As opposed to a cover or a page of remarks."""
+    return sum(len(row) - row.count(None) > 1 for row in islice(page.rows(), 100)) > 2
+
+
+def _member_of(archive: zipfile.ZipFile, title: str) -> str:
+    """Where a sheet's XML is. openpyxl's quick mode tells neither its merged cells nor its formulas."""
+    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+    sheet = next(sheet for sheet in sheets if sheet.get("name") == title)
+    key = next(value for name, value in sheet.items() if name.endswith("}id"))
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    target = next(link.attrib["Target"] for link in links if link.get("Id") == key)
+    return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
+
+
+def _refuse_uncomputed(markup: bytes) -> None:
+    """A program that writes formulas without computing them stores no result at all."""
+    formula = rb"<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</(?:\w+:)?f>)"
+    first = re.search(rb'\br="([A-Z]+\d+)"[^<>]*>\s*' + formula, markup)
+    if first and not re.search(formula + rb"\s*<(?:\w+:)?v>[^<]", markup):
+        raise InputError(
+            f"The formula in cell {first[1].decode()} has no stored result. Open the workbook in a "
+            "spreadsheet program and save it."
+        )
+
+
+def _spread(rows: Rows, merged: Merged) -> None:
+    """Give every cell of a merged range its value. A title across the table stays one cell."""
+    width = max(map(len, rows), default=0)
+    for top, bottom, left, right in merged:
+        if top >= len(rows) or left >= len(rows[top]) or not rows[top][left]:
+            continue
+        if right - left > 1 and left == 0 and not any(rows[top][1:]):
+            continue
+        right = min(right, width)
+        for row in rows[top:bottom]:
+            row += [""] * (right - len(row))
+            row[left:right] = [rows[top][left]] * (right - left)
+
+
+def _texts(row: Sequence[object]) -> list[str]:
+    """Up to the last value: one styled empty cell can make a row 16,384 cells long."""
+    left, texts = len(row) - row.count(None), []
+    for value in row:
+        if not left:
+            break
+        left -= value is not None
+        texts.append(_text(value))
+    return texts
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float):
+        text = str(int(value)) if value.is_integer() else repr(value)
+        # A fourth decimal shows that the point in 1.234 does not mark thousands.
+        return f"{text}0" if text[-4:-3] == "." else text
+    return "" if value is None else tidy(str(value))

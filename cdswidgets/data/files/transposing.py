@@ -1,0 +1,101 @@
+"""Tables whose objects are the columns, as in tables of taxa or genes by samples."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ...checks import InputError
+from ...wording import listed
+from ..containers import is_real
+from ..doubts import TRANSPOSED, Assumption
+from ..features.roles import IDENTIFIERS, KNOWN_ROLES, REMARKS, sounds_like_names
+from ..names import names_of, numbered_apart, repeats
+from .body import Body
+from .numerals import is_number, is_word
+from .sheet import JOINT, Sheet
+
+_VARIABLES = re.compile(
+    r"(?i)#? ?(otu|asv|zotu|feature|gene|probe|probe.?set|transcript|protein|metabolite|taxon|taxa|taxonomy"
+    r"|clade|ensembl.gene|target)s?[\W_]?(ids?|name|symbol)?|id_ref"
+)
+_VARIABLE = re.compile(r"(?i)(z?otu|asv|taxon|gene|denovo)[\W_]?\d+|ens[a-z]*[gt]\d+.*|[kd]__.*|\d+(_\w)?_at")
+_SAMPLE = re.compile(r"(?i)(s|sample|site|plot|station|patient|subject|cell|gsm|[sed]rr)[\W_]?\d+.*|tcga.*")
+# featureCounts puts these between the genes and the samples.
+_PLACES_OF_GENES = ["Chr", "Start", "End", "Strand", "Length"]
+
+
+def hint(table: pd.DataFrame) -> list[str]:
+    """A note if the rows look like variables, or the columns like samples."""
+    samples = [label for label, dtype in table.dtypes.iloc[:300].items() if is_real(dtype)]
+    if len(samples) < max(3, min(table.shape[1], 300) / 2):
+        return []
+    numbered = is_real(table.index.dtype)
+    rows = names_of(table.iloc[:50, 0] if numbered else table.index[:50])
+    corner = table.columns[0] if numbered else table.index.name
+    if not (
+        _VARIABLES.fullmatch(str(corner))
+        or _mostly(_VARIABLE, rows)
+        or (_mostly(_SAMPLE, names_of(samples)) and not _mostly(_SAMPLE, rows))
+    ):
+        return []
+    found = f"Each row was taken as an object, but the columns ({listed(samples, 3)}) look like the samples."
+    return [Assumption(found, f"To compare those, pass {TRANSPOSED} to read.", [TRANSPOSED])]
+
+
+def transposed(table: pd.DataFrame, body: Body | None, notes: list[str]) -> pd.DataFrame:
+    """The columns of numbers as rows. The further rows of the header become columns that are not measured."""
+    known, table.attrs = table.attrs.get(KNOWN_ROLES, {}), {}
+    first = table.columns[0]
+    names_rows = (
+        not is_real(table.dtypes.iloc[0]) or sounds_like_names(first) or _VARIABLES.fullmatch(str(first))
+    )
+    if isinstance(table.index, pd.RangeIndex) and (names_rows or first in known.get(IDENTIFIERS, ())):
+        table = table.set_index(first)
+    aside = [label for label, dtype in table.dtypes.items() if not is_real(dtype)]
+    if list(table.columns[:5]) == _PLACES_OF_GENES:
+        aside = list(dict.fromkeys([*_PLACES_OF_GENES, *aside]))
+    if len(aside) == table.shape[1]:
+        raise InputError("The table has no column of numbers to take as an object. Transpose it with pandas.")
+    if aside:
+        notes.append(f"Set aside before transposing, as they describe the rows: {listed(aside)}.")
+        table = table.drop(columns=aside)
+    variables = names_of(table.index)
+    if repeated := repeats(variables):
+        notes.append(f"Repeated names of variables were numbered to tell them apart: {listed(repeated)}.")
+        table.index = pd.Index(numbered_apart(variables))
+    values = table.to_numpy(dtype=float, na_value=np.nan).T
+    turned = pd.DataFrame(values, index=table.columns, columns=table.index.rename(None), copy=False)
+    facts = {}
+    for number, row in enumerate(body.more.facts if body else (), 2):
+        by_sample = dict(zip(body.labels if body else (), row, strict=False))
+        label = row[0] if row[0] and row[0] not in turned.columns else f"header row {number}"
+        facts[label] = [by_sample.get(sample) or None for sample in turned.index]
+    if facts:
+        turned = pd.concat([pd.DataFrame(facts, index=turned.index), turned], axis=1)
+        turned.attrs[KNOWN_ROLES] = {REMARKS: list(facts)}
+    return turned
+
+
+def has_rows_of_text(body: Body) -> bool:
+    """Whether some variables are categories, so that the cells must be turned before they are typed."""
+    rows = (body.sheet.leading(i, 20)[1:] for i in range(min(len(body.sheet), 500)))
+    return any(any(map(is_word, row)) and not any(map(is_number, row)) for row in rows)
+
+
+def turned_cells(body: Body) -> Sheet:
+    """The sheet of a table with a header, with its rows as columns."""
+    width = len(body.labels)
+    corner = body.labels[0] if sounds_like_names(body.labels[0]) else ""
+    rows = [[corner, *body.labels[1:]], *body.more.facts]
+    rows += [body.sheet.cells(i, width) for i in range(len(body.sheet))]
+    if not body.has_header:
+        rows = rows[1:]
+    turned = [JOINT.join(column).rstrip(JOINT) for column in zip(*rows, strict=False)]
+    return Sheet(
+        turned, list(range(1, len(turned) + 1)), [len(rows)] * len(turned), len(rows), body.sheet.decimal
+    )
+
+
+def _mostly(pattern: re.Pattern[str], texts: tuple[str, ...]) -> bool:
+    return sum(pattern.fullmatch(text) is not None for text in texts) >= 0.8 * len(texts)
