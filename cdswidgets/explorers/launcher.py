@@ -1,20 +1,30 @@
 """`explore`: the way in, with or without data."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import ipywidgets as ui
-import traitlets
+from IPython import get_ipython
+from IPython.display import display
 
 from .. import datasets
 from ..checks import InputError
-from ..data import read_bytes
+from ..data import limits
+from ..data.coerce import read_from
+from ..data.containers import is_path
+from ..data.doubts import Ambiguous, Assumption, Choice, followed
+from ..data.files.preview import first_rows
+from ..data.files.source import Source
 from ..saving import archive
+from ..shell import file_question
 from ..shell.explorer import Explorer
 from ..views.bridge import Bridge
 from ..views.closing import close_tree
-from ..views.text import Text, box, button
+from ..views.text import Text, box, button, set_visible
+from ..views.upload import Upload
 from .cds import CDSExplorer
 
 _EXAMPLES = {
@@ -43,32 +53,62 @@ def explore(data: Any = None, *values: Any, **parameters: Any) -> Any:
     `data` is a `Dissimilarity`, a path, a DataFrame or an array. `groups` are known classes, as a column's
     name or one value per object; they are shown but not fitted. A result, or the file of a saved one,
     reopens in its own explorer without a refit. With no data, the widget offers examples and an upload.
+
+    In a notebook, a file that can be read in several ways shows its first rows and the choices. In a script,
+    the error or a note names the options of `read` that settle it.
     """
     if data is None:
-        return Launcher(lambda chosen: explore(chosen, *values, **parameters))
+        return Launcher(values, parameters)
+    if not (is_path(data) and _in_a_notebook()) or archive.is_saved(data):
+        return _explorer(data, values, parameters)
+    try:
+        explorer = _explorer(data, values, parameters)
+    except Ambiguous as doubt:
+        launcher = Launcher(values, parameters, offers=False)
+        launcher.ask_about(data, doubt)
+        return launcher
+    # The caller gets the explorer itself, as for any file that can be read, and the question stands above it.
+    if _assumptions(explorer):
+        launcher = Launcher(values, parameters, offers=False)
+        launcher.ask_about(data, explorer)
+        display(launcher)
+    return explorer
+
+
+def _explorer(data: Any, values: tuple[Any, ...], parameters: Mapping[str, Any]) -> Any:
     name = _REOPENERS.get(archive.saved_class(data) or type(data).__name__)
     explorer = CDSExplorer if name is None else getattr(import_module("cdswidgets"), name)
     return explorer(data, *values, **parameters)
 
 
+def _in_a_notebook() -> bool:
+    return hasattr(get_ipython(), "kernel")
+
+
+def _assumptions(explorer: Any) -> list[Assumption]:
+    return [note for note in explorer.data.notes if isinstance(note, Assumption) and note.choices]
+
+
 class Launcher(ui.VBox):
-    """A choice of data, and below it the `explorer` of what was chosen."""
+    """A choice of data or of how to read a file, and below it the `explorer` of what was chosen."""
 
     explorer: Explorer | None = None
 
-    def __init__(self, open_explorer: Callable[[object], Explorer]) -> None:
-        self._open_explorer, self._error = open_explorer, Text("", "cw-error")
-        self._upload = ui.FileUpload(
-            description="Upload a file",
-            tooltip="A table of features, or a matrix of dissimilarities: CSV, TSV, xlsx, .npy or PHYLIP.",
-            _dom_classes=["cw-button"],
-        )
-        self._upload.observe(self._on_upload, "value")
+    def __init__(
+        self, values: tuple[Any, ...], parameters: Mapping[str, Any], *, offers: bool = True
+    ) -> None:
+        self._values, self._parameters = values, parameters
+        self._source: Source | None = None
+        self._options: dict[str, Any] = {}
+        self._path, self._code_lead = "", "In code:"
+        self._failure: Exception | None = None
+        self._error, self._question = Text("", "cw-error"), file_question.FileQuestion(self._answer)
+        self._upload = Upload(limits.MAX_FILE_BYTES, self._on_upload, self._error.show)
         examples = [self._example(name, tooltip) for name, tooltip in _EXAMPLES.items()]
         row = box([Text("Explore an example:", "cw-name").widget, *examples, self._upload], "cw-row")
-        self._choice = ui.VBox(
-            [row, self._error.widget, Bridge(lambda _: None)], _dom_classes=["cw-explorer"]
-        )
+        set_visible(row, offers)
+        parts = [row, self._error.widget, self._question.widget, Bridge(lambda _: None)]
+        self._choice = ui.VBox(parts, _dom_classes=["cw-explorer", "cw-launcher"])
         super().__init__([self._choice])
 
     @property
@@ -77,29 +117,90 @@ class Launcher(ui.VBox):
         return None if self.explorer is None else self.explorer.result
 
     def wait(self, timeout: float | None = None) -> Any:
-        """The explorer's result for its current parameters, or None before data is chosen."""
+        """The explorer's result for its current parameters, or None before data is chosen.
+
+        While a file that was passed to `explore` is not settled, this raises what a script would have got.
+        """
+        if self.explorer is None and self._failure is not None:
+            raise self._failure
         return None if self.explorer is None else self.explorer.wait(timeout)
 
     def close(self) -> None:
         if self.explorer is not None:
             self.explorer.close()
+        self._upload.discard()
         close_tree(self)
 
+    def ask_about(self, path: Any, outcome: Ambiguous | Explorer) -> None:
+        """Take over a file that has been read once. Its explorer, if it got one, is shown elsewhere."""
+        self._source, self._path = Source.at(path), str(path)
+        if isinstance(outcome, Ambiguous):
+            self._failure = outcome
+            self._ask([outcome], unfolded=True)
+        else:
+            self.explorer = outcome
+            self._code_lead = "The explorer that this cell returned has been closed. For this one in code:"
+            self._ask(_assumptions(outcome), unfolded=True)
+
     def _example(self, name: str, tooltip: str) -> ui.Button:
-        return button(name, tooltip, lambda: self._choose(getattr(datasets, name)), f"cw-example-{name}")
+        load = partial(self._open_without_a_file, getattr(datasets, name))
+        return button(name, tooltip, load, f"cw-example-{name}")
 
-    def _on_upload(self, change: traitlets.Bunch) -> None:
-        for file in change.new:
-            self._choose(lambda file=file: read_bytes(bytes(file.content), file.name))
+    def _on_upload(self, path: Path, name: str) -> None:
+        if archive.is_saved(path):
+            self._open_without_a_file(partial(_load_saved, path, name))
+        else:
+            self._source, self._path = Source(name, path), name
+            self._answer(None)
 
-    def _choose(self, load: Callable[..., object]) -> None:
+    def _open_without_a_file(self, load: Callable[[], object]) -> None:
+        self._source = None
+        self._question.clear()
         try:
-            explorer = self._open_explorer(load())
+            self._adopt(_explorer(load(), self._values, self._parameters))
         except (InputError, TypeError) as error:
             self._error.show(str(error))
-            return
+
+    def _answer(self, choice: Choice | None) -> None:
+        """Read the file again, with one more of the user's choices or with none."""
+        assert self._source is not None
+        self._options = {} if choice is None else followed(self._options, choice)
+        parameters = dict(self._parameters)
+        groups = parameters.pop("groups", None)
+        try:
+            data = read_from(self._source, groups=groups, **self._options)
+            explorer = _explorer(data, self._values, parameters)
+        except Ambiguous as doubt:
+            self._error.show()
+            self._ask([doubt], unfolded=True)
+        except (InputError, TypeError) as error:
+            self._error.show(str(error))
+            self._ask([], unfolded=bool(self._options) or bool(self._first_rows()))
+        else:
+            self._adopt(explorer)
+            doubts = _assumptions(explorer)
+            self._ask(doubts, unfolded=bool(doubts) and choice is None)
+
+    def _ask(self, doubts: list[Any], *, unfolded: bool) -> None:
+        call = []
+        if self._options:
+            call = [self._code_lead, f"cw.explore(cw.read({self._path!r}, {Choice('', self._options)}))"]
+        self._question.show(doubts, self._first_rows, call, unfolded=unfolded)
+
+    def _first_rows(self) -> list[list[str]]:
+        assert self._source is not None
+        return first_rows(self._source, self._options, file_question.ROWS, file_question.COLUMNS)
+
+    def _adopt(self, explorer: Explorer) -> None:
         previous, self.explorer = self.explorer, explorer
         self._error.show()
         self.children = [self._choice, explorer]
         if previous is not None:
             previous.close()
+
+
+def _load_saved(path: Path, name: str) -> object:
+    try:
+        return archive.load(path)
+    except InputError as error:
+        raise InputError(str(error).replace(str(path), name)) from None
