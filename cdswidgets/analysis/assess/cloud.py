@@ -7,11 +7,14 @@ import numpy as np
 
 from ...data.limits import row_blocks
 from ...fitting.steps import Steps
+from .grain import Grain
 
 # Random points in a plane join up once each reaches about 4.5 others, so with fewer neighbours chance alone
 # leaves gaps. With more, thin and small clusters are smoothed away.
 NEIGHBOURS = 5
+# Enough to keep 50 clusters apart.
 _AXES = 60
+_PROBES = np.random.default_rng(0).random((2, 64))
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,13 +23,16 @@ class Cloud:
 
     `links` are the edges of a spanning tree, two objects a row, and `levels` their rising lengths.
     No link is shorter than the reach of its ends (Campello, Moulavi & Sander 2013), so strays join last.
+    `points` have about these dissimilarities as their distances.
     """
 
     matrix: np.ndarray
+    grain: Grain
     near: np.ndarray
     radii: np.ndarray
     links: np.ndarray
     levels: np.ndarray
+    points: np.ndarray
 
     def __len__(self) -> int:
         return len(self.matrix)
@@ -43,8 +49,27 @@ class Cloud:
         pairs = np.hstack([[own, self.near.ravel()], self.links.T])
         return pairs[:, np.argsort(self.matrix[pairs[0], pairs[1]], kind="stable")]
 
+    @cached_property
+    def is_bent(self) -> bool:
+        return self.is_hollow(np.arange(len(self)))
 
-def cloud_steps(matrix: np.ndarray) -> Steps[Cloud]:
+    def is_hollow(self, objects: np.ndarray) -> bool:
+        """Whether, for over a tenth of the pairs, it is emptier halfway between two objects than at either.
+
+        On one hill it never is, except by chance, for which half as much again is added to the radius.
+        """
+        if len(objects) < NEIGHBOURS:
+            return False
+        own = self.points[objects]
+        first, second = own[(_PROBES * len(own)).astype(int)]
+        probes = np.vstack([first, second, (first + second) / 2])
+        squared = np.sum(own**2, axis=1) - 2 * probes @ own.T + np.sum(probes**2, axis=1)[:, None]
+        closest = np.sort(squared, axis=1)[:, :NEIGHBOURS].reshape(3, len(first), NEIGHBOURS)
+        # An object is the closest to itself, and halfway there is none.
+        return bool(np.mean(closest[2, :, -2] > 1.5**2 * closest[:2, :, -1].max(axis=0)) > 0.1)
+
+
+def cloud_steps(matrix: np.ndarray, grain: Grain) -> Steps[Cloud]:
     """It needs more than `NEIGHBOURS` objects."""
     near = np.empty((len(matrix), NEIGHBOURS), np.intp)
     for rows in row_blocks(*matrix.shape):
@@ -55,7 +80,7 @@ def cloud_steps(matrix: np.ndarray) -> Steps[Cloud]:
     radii = np.take_along_axis(matrix, near, axis=1)
     links, levels = _spanning_tree(matrix, radii[:, -1])
     yield None
-    return Cloud(matrix, near, radii, links, levels)
+    return Cloud(matrix, grain, near, radii, links, levels, (yield from _points_steps(matrix)))
 
 
 def nearest(block: np.ndarray, count: int) -> np.ndarray:
@@ -82,7 +107,7 @@ def _spanning_tree(matrix: np.ndarray, reach: np.ndarray) -> tuple[np.ndarray, n
     return links[order], levels[order]
 
 
-def points_steps(matrix: np.ndarray) -> Steps[np.ndarray]:
+def _points_steps(matrix: np.ndarray) -> Steps[np.ndarray]:
     """Classical scaling on the leading axes, by subspace iteration (Halko, Martinsson & Tropp 2011)."""
     squared = matrix**2
 
@@ -97,5 +122,6 @@ def points_steps(matrix: np.ndarray) -> Steps[np.ndarray]:
         basis = basis[:, sizes > 1e-11 * sizes[0]]
         image = products(basis)
     values, vectors = np.linalg.eigh(basis.T @ image)
-    kept = values > 1e-10 * values[-1]
+    # An axis no larger than the most negative one says only that the dissimilarities are not distances.
+    kept = np.flatnonzero(values >= np.clip(-values[0], 1e-10 * values[-1], values[-1]))[::-1]
     return np.asarray(basis @ vectors[:, kept] * np.sqrt(values[kept]))

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-# In standard errors. One comparison would need 1.64 at the 5% level, but the emptiest of many places is
-# picked. Evenly spread objects, the hardest case without clusters, reach this in about 1 data set of 20.
-BAR = 3.4
+# In standard errors. One comparison would need 2, but the emptiest of many places is picked. Evenly spread
+# objects, the hardest case without clusters, reach this in about 1 data set of 20.
+BAR = 3.9
+# Then a side alone is still beyond 2.7 standard errors, which the clumps in a heavy tail seldom are.
+_ALONE = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +50,24 @@ class Split(NamedTuple):
         return int(self.labels.max()) + 1
 
 
-def bar_for(share: float) -> float:
+def bar_for(share: float, bar: float = BAR) -> float:
     """The bar for a part of the data, which gets its `share` of the risk of a false border (Bonferroni)."""
-    return float(np.sqrt(BAR**2 - 2 * np.log(share)))
+    return float(np.sqrt(bar**2 - 2 * np.log(share)))
 
 
-def shortfall(valley: npt.ArrayLike, side: npt.ArrayLike, share: npt.ArrayLike) -> np.ndarray:
+def clarity_of(valley: npt.ArrayLike, sides: np.ndarray, room: np.ndarray) -> np.ndarray:
+    """By how many standard errors the count `valley` falls short of the two counts in `sides`.
+
+    `room` is the size of each side's window, in valleys. One hill is log-concave, so its middle is at least
+    the geometric mean of its sides. A long tail is not, so each side must also show most of the dip alone.
+    """
+    total = room[0] + room[1]
+    mean = np.sqrt(sides[0] / room[0] * sides[1] / room[1])
+    together = _shortfall(valley, mean * total, 1 / (1 + total))
+    return np.asarray(np.minimum(together, _shortfall(valley, sides, 1 / (1 + room)).min(axis=0) / _ALONE))
+
+
+def _shortfall(valley: npt.ArrayLike, side: npt.ArrayLike, share: npt.ArrayLike) -> np.ndarray:
     """By how many standard errors the count `valley` is below its `share` of both counts.
 
     This is the signed root of the binomial likelihood ratio, which holds for small counts too.

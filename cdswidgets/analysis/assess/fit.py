@@ -10,7 +10,7 @@ from ...data.content import Content
 from ...fitting.complete import unused_weights
 from ...fitting.steps import Steps, run
 from . import words
-from .alternatives import alternatives_of
+from .levels import levels_steps
 from .evidence import Border, Evidence, Verdict, borders_of
 from .result import Assessment
 from .sample import Sample, sample_steps, spread_steps
@@ -35,12 +35,13 @@ def assess_steps(data: Any, *, seed: int = 0) -> Steps[Assessment]:
     data = as_dissimilarity(data)
     content = content_of(data)
     sample = yield from sample_steps(content, seed)
-    found = yield from search_steps(sample.matrix, sample.blur)
-    rows = yield from spread_steps(content, sample, found.levels[-1])
-    labels = _by_size(found.levels[-1], rows)
+    found = yield from search_steps(sample.matrix, sample.grain)
+    answer, *plausible = yield from levels_steps(found)
+    rows = yield from spread_steps(content, sample, found.labels)
+    labels = _by_size(answer, rows)
     count = int(labels.max()) + 1
     others = {
-        int(other.max()) + 1: read_only(_by_size(other, rows)[rows]) for other in alternatives_of(found)
+        int(other.max()) + 1: read_only(_by_size(other, rows)[rows]) for other in plausible
     }
     alternatives = tuple(sorted(others))
 

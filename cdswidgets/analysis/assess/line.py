@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .dip import Dip, shortfall
+from .dip import Dip, clarity_of
 
 # The line has one cluster's median at 0 and the other's at 1, and is cut into sixteenths.
 _STEPS, _BEYOND = 16, 12
@@ -11,6 +11,10 @@ _EDGES = np.arange(-_BEYOND, _STEPS + _BEYOND + 1) / _STEPS
 _VALLEYS = [(start, start + width) for width in (4, 6, 8, 11, 14) for start in range(1, _STEPS - width)]
 _STARTS, _ENDS = np.transpose(_VALLEYS) + _BEYOND
 _SIDES = np.array([2, 4, 8])
+# Three objects beside an empty valley cannot reach the bar.
+SMALLEST = 4
+# The usual rule for trusting a regression.
+_OBJECTS_PER_AXIS = 10
 _LABEL = "Place on the line from one cluster to the other"
 
 
@@ -21,14 +25,26 @@ def line_dip(points: np.ndarray, second: np.ndarray, blur: np.ndarray) -> tuple[
     """
     centred = points - points.mean(axis=0)
     scatter = centred.T @ centred
+    # Two parts of K-means need not be two slanted clusters. With enough objects, let them settle first.
+    for _ in range(6 if len(points) >= _OBJECTS_PER_AXIS * points.shape[1] else 0):
+        places = _places(centred, scatter, second, 0 * blur)
+        likelier = places > 0.5 + np.var(places - second) * np.log((~second).sum() / second.sum())
+        if not _is_news(likelier, second):
+            break
+        second = likelier
     for _ in range(2):
         places = _places(centred, scatter, second, blur)
         dip = _deepest(places)
         beyond = places > sum(dip.valley) / 2
-        if dip.clarity <= 0 or (beyond == second).all() or not 1 < beyond.sum() < len(beyond) - 1:
+        if dip.clarity <= 0 or not _is_news(beyond, second):
             break
         second = beyond
     return dip, second
+
+
+def _is_news(proposed: np.ndarray, second: np.ndarray) -> bool:
+    """Whether it is another split, and into two parts that can be tested."""
+    return bool((proposed != second).any() and SMALLEST <= proposed.sum() <= len(proposed) - SMALLEST)
 
 
 def _places(centred: np.ndarray, scatter: np.ndarray, second: np.ndarray, blur: np.ndarray) -> np.ndarray:
@@ -68,7 +84,10 @@ def _deepest(places: np.ndarray) -> Dip:
         fullest[0, :, column] = np.maximum.accumulate(held)[_STARTS - width]
         fullest[1, :, column] = np.maximum.accumulate(held[::-1])[::-1][_ENDS]
     inside, widths = (running[_ENDS] - running[_STARTS])[:, None], (_ENDS - _STARTS)[:, None]
-    clarity = shortfall(inside, fullest, widths / (widths + _SIDES)).max(axis=2).min(axis=0)
+    # Every width on the left with every width on the right.
+    chosen = np.indices((len(_SIDES), len(_SIDES))).reshape(2, -1)
+    sides = np.take_along_axis(fullest, chosen[:, None], axis=2)
+    clarity = clarity_of(inside, sides, _SIDES[chosen][:, None] / widths).max(axis=1)
     best = clarity.argmax()
     lower = (fullest[:, best] / _SIDES).max(axis=1).min()
     depth = inside[best, 0] / widths[best, 0] / lower if lower else 1.0

@@ -3,11 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ...fitting.labels import one_hot
 from ...fitting.steps import Steps
 from .dip import renumbered
 
+# Kaufman and Rousseeuw (1990) see no substantial structure below this mean silhouette.
+SUBSTANTIAL = 0.25
 _MOST = 60
 _SMALLEST_MEAN_SIZE = 5
 
@@ -20,8 +23,11 @@ class Proposal(NamedTuple):
     ratio: float
 
 
-def proposals_steps(points: np.ndarray) -> Steps[list[Proposal]]:
-    """For 2 clusters and up: Ward's partition, improved by a few steps of K-means."""
+def proposals_steps(points: np.ndarray, share: float) -> Steps[list[Proposal]]:
+    """For 2 clusters and up: Ward's partition, improved by a few steps of K-means.
+
+    A `share` of the objects is given that share of the most clusters, and at least 8.
+    """
     from scipy.cluster.hierarchy import linkage
 
     n = len(points)
@@ -30,7 +36,8 @@ def proposals_steps(points: np.ndarray) -> Steps[list[Proposal]]:
     for left, right in tree.tolist():
         members.append(members[left] + members[right])
     labels, found = np.zeros(n, np.intp), []
-    for count in range(2, max(2, min(_MOST, n // _SMALLEST_MEAN_SIZE)) + 1):
+    most = min(max(round(share * _MOST), 8), n // _SMALLEST_MEAN_SIZE)
+    for count in range(2, max(2, most) + 1):
         yield None
         labels[members[tree[1 - count, 0]]] = count - 1
         found.append(_improved(points, labels))
@@ -39,6 +46,14 @@ def proposals_steps(points: np.ndarray) -> Steps[list[Proposal]]:
 
 def centres(points: np.ndarray, labels: np.ndarray) -> np.ndarray:
     return np.asarray(one_hot(labels, labels.max() + 1).T @ points / np.bincount(labels)[:, None])
+
+
+def joining_costs(points: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Ward's: what joining each two clusters adds to the sum of squares."""
+    middles, inverse = centres(points, labels), 1 / np.bincount(labels)
+    costs = cdist(middles, middles, "sqeuclidean") / np.add.outer(inverse, inverse)
+    np.fill_diagonal(costs, np.inf)
+    return np.asarray(costs)
 
 
 def _improved(points: np.ndarray, labels: np.ndarray) -> Proposal:

@@ -8,7 +8,10 @@ from ...data.cautions import known_block
 from ...data.content import Content
 from ...data.limits import row_blocks
 from ...fitting.steps import Steps, random_stream
+from .blending import blended
 from .cloud import NEIGHBOURS, nearest
+from .grain import Grain, grain_of
+from .line import SMALLEST
 
 # Enough for 50 clusters of 40.
 _MOST = 2000
@@ -18,13 +21,13 @@ _MOST = 2000
 class Sample:
     """`drawn` are positions in the data, and `rows` their rows in `matrix`, which equal objects share.
 
-    `matrix` is complete, and its largest value is 1. `blur` spreads objects over the cells of a grid.
+    `matrix` is complete, and its largest value is 1. A far stray shares the row of its nearest object.
     """
 
     drawn: np.ndarray
     rows: np.ndarray
     matrix: np.ndarray
-    blur: np.ndarray
+    grain: Grain
 
 
 def sample_steps(content: Content, seed: int) -> Steps[Sample]:
@@ -40,16 +43,26 @@ def sample_steps(content: Content, seed: int) -> Steps[Sample]:
     while (twin != twin[twin]).any():
         twin = twin[twin]
     distinct, places = np.unique(twin, return_inverse=True)
+    mixed = None if content.rows is None else blended(content.rows, drawn, random)
+    if mixed is not None:
+        measure, values = mixed
+        for rows in row_blocks(*matrix.shape):
+            matrix[rows] = measure.between(values[rows], values)
+            yield None
     if content.has_missing:
         matrix = yield from _filled(matrix)
     if len(distinct) < len(drawn):
         matrix = matrix[distinct[:, None], distinct]
     if content.metric == "sqeuclidean":
         matrix = np.sqrt(matrix)
+    if (strays := _strays(matrix)).any():
+        kept = np.flatnonzero(~strays)
+        places = np.where(strays, matrix[:, kept].argmin(axis=1), np.cumsum(~strays) - 1)[places]
+        matrix = matrix[kept[:, None], kept]
     matrix /= matrix.max() or 1.0
     matrix[matrix < 1e-12] = 1e-12
     np.fill_diagonal(matrix, 0.0)
-    return Sample(drawn, places, matrix, _grid_step(matrix) * random.uniform(-0.5, 0.5, len(matrix)))
+    return Sample(drawn, places, matrix, grain_of(matrix, random))
 
 
 def spread_steps(content: Content, sample: Sample, labels: np.ndarray) -> Steps[np.ndarray]:
@@ -93,14 +106,9 @@ def _filled(matrix: np.ndarray) -> Steps[np.ndarray]:
     return np.where(missing, guess, matrix)
 
 
-def _grid_step(matrix: np.ndarray) -> float:
-    """The step of rounded, counted or yes-or-no data, which shows in ties among neighbours. Otherwise 0.
-
-    The space between two values that a column can take is no gap.
-    """
-    squared = np.sort(matrix[:: 1 + len(matrix) // 200], axis=1)[:, : 2 * NEIGHBOURS + 1] ** 2
-    steps = np.diff(squared, axis=1)
-    tied = steps <= 1e-9 * squared[:, 1:]
-    if not tied.size or tied.any(axis=1).mean() < 0.5:
-        return 0.0
-    return float(np.sqrt(np.median(steps[~tied])))
+def _strays(matrix: np.ndarray) -> np.ndarray:
+    """Objects that are too few for a cluster, and twice as far from the others as those are from each other."""
+    if len(matrix) < 2 * SMALLEST:
+        return np.zeros(len(matrix), bool)
+    across = np.median(np.quantile(matrix[:: 1 + len(matrix) // 50], 0.8, axis=1))
+    return np.asarray(np.count_nonzero(matrix <= 2 * across, axis=1) < SMALLEST)

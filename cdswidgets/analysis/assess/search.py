@@ -6,62 +6,67 @@ import numpy as np
 
 from ...fitting.labels import cross_table
 from ...fitting.steps import Steps
-from .cloud import cloud_steps
-from .compact import compact_steps
+from .cloud import Cloud, cloud_steps
+from .compact import Compact
 from .dip import Cut, Split, bar_for
+from .grain import Grain
+from .line import SMALLEST
+from .proposals import proposals_steps
 from .shapes import shapes_steps
-
-# Two clusters of four.
-_FEWEST = 8
 
 
 @dataclass
 class Findings:
-    """`levels` are ever finer partitions, and the last is the answer.
+    """The finest partition whose borders have passed, and those borders.
 
-    `misses` has, for clusters that stayed whole, the objects that the best rejected cut would take off.
+    `misses` has, for clusters that stayed whole, the objects that the best rejected cut would take off, if
+    it is straight.
+    `cloud` has all objects, unless they are too few to be split.
     """
 
-    levels: list[np.ndarray]
+    labels: np.ndarray
     cuts: list[Cut] = field(default_factory=list)
     misses: list[tuple[np.ndarray, Cut]] = field(default_factory=list)
+    cloud: Cloud | None = None
 
 
-def search_steps(matrix: np.ndarray, blur: np.ndarray) -> Steps[Findings]:
+def search_steps(matrix: np.ndarray, grain: Grain) -> Steps[Findings]:
     n = len(matrix)
-    found, waiting = Findings([np.zeros(n, np.intp)]), [np.arange(n)]
+    found, waiting = Findings(np.zeros(n, np.intp)), [np.arange(n)]
     while waiting:
-        labels, parts = found.levels[-1].copy(), []
-        for objects in (objects for objects in waiting if len(objects) >= _FEWEST):
-            own = matrix if len(objects) == n else matrix[objects[:, None], objects]
-            split, passed = yield from _split(own, blur[objects], bar_for(len(objects) / n))
-            cuts = [cut._replace(first=objects[cut.first], second=objects[cut.second]) for cut in split.cuts]
-            if passed:
-                found.cuts += cuts
-                parts += [objects[split.labels == part] for part in range(split.n_parts)]
-                moved = split.labels > 0
-                labels[objects[moved]] = labels.max() + split.labels[moved]
-            elif cuts:
-                found.misses.append((objects[split.labels > 0], cuts[0]))
-        if waiting := parts:
-            found.levels.append(labels)
+        objects = waiting.pop()
+        if len(objects) < 2 * SMALLEST:
+            continue
+        own = matrix if len(objects) == n else matrix[objects[:, None], objects]
+        cloud = yield from cloud_steps(own, grain.of(objects))
+        if len(objects) == n:
+            found.cloud = cloud
+        split, passed = yield from _split(cloud, len(objects) / n)
+        cuts = [cut._replace(first=objects[cut.first], second=objects[cut.second]) for cut in split.cuts]
+        moved = split.labels > 0
+        if passed:
+            found.cuts += cuts
+            found.labels[objects[moved]] = found.labels.max() + split.labels[moved]
+            waiting += [objects[split.labels == part] for part in range(split.n_parts)]
+        elif cuts:
+            found.misses.append((objects[moved], cuts[0]))
     return found
 
 
-def _split(matrix: np.ndarray, blur: np.ndarray, bar: float) -> Steps[tuple[Split, bool]]:
-    """A split that passed, or else the one that came closest."""
-    cloud = yield from cloud_steps(matrix)
+def _split(cloud: Cloud, share: float) -> Steps[tuple[Split, bool]]:
+    """A split of this `share` of the objects that passed, or else the one that came closest."""
+    bar = bar_for(share)
     shapes = yield from shapes_steps(cloud, bar)
-    compact = yield from compact_steps(cloud, blur)
+    compact = Compact(cloud, (yield from proposals_steps(cloud.points, share)))
     whole = yield from compact.whole_steps(bar)
     if whole.cuts and _refines(whole, shapes):
         return whole, True
-    if shapes.cuts:
+    if shapes.n_parts > 1:
         return shapes, True
     part = yield from compact.part_steps(bar)
     if part.cuts:
         return part, True
-    return compact.miss or part, False
+    return compact.miss or shapes, False
 
 
 def _refines(fine: Split, coarse: Split) -> bool:

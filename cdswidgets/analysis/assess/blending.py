@@ -1,0 +1,45 @@
+"""A table that mixes measurements and categories, with the categories blended into each other.
+
+Otherwise every combination of sex, site and year would be a cluster, with a perfect gap around it.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...data.features.measure import Measure
+from ...data.features.measured import MeasuredRows
+
+# As on a rating scale from 0 to 10.
+_MOST_LEVELS = 11
+_ADDING = ("gower", "euclidean", "sqeuclidean", "seuclidean", "manhattan")
+
+
+def blended(
+    rows: MeasuredRows, objects: np.ndarray, random: np.random.Generator
+) -> tuple[Measure, np.ndarray] | None:
+    """A measure, and rows in which each level is spread halfway to the next. None for other tables."""
+    if rows.measure.metric not in _ADDING:
+        return None
+    values, columns = rows.values[objects], list(rows.measure.columns)
+    ordered = np.sort(values, axis=0)
+    n_levels = 1 + (np.diff(ordered, axis=0) > 0).sum(axis=0)
+    is_nominal = np.array([column.kind == "nominal" for column in columns])
+    is_discrete = is_nominal | (n_levels <= min(_MOST_LEVELS, len(objects) // 3))
+    if is_discrete.all():
+        return None
+    changed, usual = False, np.median(np.nanstd(values[:, ~is_discrete], axis=0))
+    for j in np.flatnonzero(is_discrete & (n_levels > 1)):
+        known = ~np.isnan(values[:, j])
+        levels, places, counts = np.unique(values[known, j], return_inverse=True, return_counts=True)
+        if is_nominal[j]:
+            # In order of frequency, which makes no dip.
+            levels = np.argsort(np.argsort(counts, kind="stable")) / (len(levels) - 1)
+        spread = np.diff(np.sort(levels)).min() * random.uniform(-0.5, 0.5, len(places))
+        # A rare level would drown in its own blur, so it stays a gap.
+        if spread.std() <= levels[places].std():
+            # A column of two values spreads most, and its blur would hide what the measurements show.
+            smooth = levels[places] + spread
+            values[known, j] = smooth * min(1, usual / smooth.std())
+            columns[j], changed = replace(columns[j], kind="numeric"), True
+    return (replace(rows.measure, columns=tuple(columns)), values) if changed else None
