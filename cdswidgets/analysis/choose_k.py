@@ -14,11 +14,11 @@ from ..fitting.labels import adjusted_rand
 from ..fitting.steps import Steps, in_parallel, random_stream, run, silently
 from ..methods.cds import CDSResult, cds
 from ..methods.clodd import clodd_steps
+from .assess import Assessment, assess_steps
 from .silhouette import silhouette
 
 _SAMPLE = 600
 _RESAMPLES, _REFERENCES = 6, 4
-_STABLE = 0.75
 _PARTS = {
     "lack_of_homogeneity": "Lack of homogeneity",
     "lack_of_spatial_fit": "Lack of spatial fit",
@@ -36,9 +36,8 @@ def choose_k(
     the mean width, and `reference_silhouette` that of uniform data with the same spread. `stability` is the
     adjusted Rand agreement with refits on 70% of the objects, and `clodd` is CLODD's score.
 
-    `suggested` marks the stable K whose silhouette gets farthest from the reference towards 1, if any
-    clearly beats the reference.
-    `attrs` holds that `"suggestion"` (None without structure), the `"reason"`, and `"lack_of_fit_by_dims"`.
+    `attrs` holds the count of `assess` as `"suggestion"` (None without clusters), the `"reason"`, and
+    `"lack_of_fit_by_dims"`. `suggested` marks that count's row, unless it lies beyond the range asked for.
     A K that is not below the number of objects is left out, and more than 600 objects are sampled.
     """
     return run(choose_k_steps(data, n_clusters, n_dims, seed=seed))
@@ -61,9 +60,9 @@ def choose_k_steps(
         table = pd.DataFrame(rows).set_index("n_clusters")
         table["clodd"] = blocks.scores
         yield table.copy()
-    suggestion, reason = _suggest(table, table.pop("noise"))
+    suggestion, reason = _suggest((yield from assess_steps(everything, seed=seed)), counts)
     if len(data) < len(everything):
-        reason += f" This rests on a sample of {len(data)} of the {len(everything):,} objects."
+        reason += f" The table rests on a sample of {len(data)} of the {len(everything):,} objects."
     table["suggested"] = table.index == suggestion
     # Lack of spatial fit can only show where there are more clusters than dimensions.
     dims = range(1, min(5, counts[-1] - 1) + 1)
@@ -113,7 +112,6 @@ def _evidence(
         **{column: shares[row] for column, row in _PARTS.items()},
         "silhouette": silhouette(data, fit.labels).mean(),
         "reference_silhouette": np.mean(by_chance),
-        "noise": np.std(by_chance, ddof=1),
         "stability": np.mean(
             [adjusted_rand(fit.labels[part], quick(data.subset(part)).labels) for part in parts]
         ),
@@ -126,22 +124,14 @@ def _lack_of_fit(data: Dissimilarity, k: int, n_dims: int, seed: int) -> float:
     )
 
 
-def _suggest(table: pd.DataFrame, noise: pd.Series) -> tuple[int | None, str]:
-    gain = table["silhouette"] - table["reference_silhouette"]
-    clear = gain > 0.04 + 2.5 * np.sqrt((noise**2).mean())
-    # As in the adjusted Rand index, a gain counts as a share of what chance leaves to be gained.
-    candidates = (gain / (1 - table["reference_silhouette"]).clip(1e-9))[
-        clear & (table["stability"] >= _STABLE)
-    ]
-    if candidates.empty:
-        why = "clearly better separated than in uniform data of the same spread"
-        if clear.any():
-            why = "both well separated and stable under resampling"
-        return None, f"No cluster structure: at no K are the clusters {why}."
-    k = int(candidates.idxmax())
-    row = table.loc[k]
-    return k, (
-        f"K = {k} has a mean silhouette of {row['silhouette']:.2f}, where uniform data of the same spread "
-        f"has {row['reference_silhouette']:.2f}. No stable K closes more of the gap to 1, and refits on "
-        f"70% of the objects agree with it (adjusted Rand {row['stability']:.2f})."
-    )
+def _suggest(found: Assessment, counts: list[int]) -> tuple[int | None, str]:
+    if found.n_clusters == 1:
+        return None, found.reason
+    reason = f"K = {found.n_clusters}. {found.reason}"
+    if found.alternatives:
+        reason += f" {' or '.join(map(str, found.alternatives))} is plausible too."
+    if not counts[0] <= found.n_clusters <= counts[-1]:
+        reason += f" That lies beyond the range asked for, {counts[0]} to {counts[-1]}."
+    elif found.n_clusters not in counts:
+        reason += " That is not among the values asked for."
+    return found.n_clusters, reason

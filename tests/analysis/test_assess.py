@@ -1,11 +1,149 @@
 """`assess` finds clusters of any shape, and none in noise."""
 
 import pickle
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.distance import pdist, squareform
+from scipy.stats import power_divergence
+from sklearn.datasets import load_wine, make_circles, make_moons
+from sklearn.metrics import adjusted_rand_score
 
 import cdswidgets as cw
 from cdswidgets.analysis.assess import evidence_of
+from cdswidgets.analysis.assess.dip import clarity_of
+
+measured = cw.Dissimilarity.from_features
 
 
-def test_an_assessment_pickles():
-    found = pickle.loads(pickle.dumps(cw.assess(cw.datasets.three_clouds())))
-    assert found.n_clusters == 3 and evidence_of(found).verdict == "clusters"
+def blobs(sizes, n_columns, apart=8):
+    random, truth = np.random.default_rng([*sizes, n_columns]), np.repeat(range(len(sizes)), sizes)
+    centres = random.normal(size=(len(sizes), n_columns))
+    return random.normal(centres[truth] * apart / pdist(centres).min()), truth
+
+
+def assert_finds(data, truth):
+    found = cw.assess(data)
+    assert found.n_clusters == len(set(truth)), found
+    assert adjusted_rand_score(truth, found.labels) > 0.95
+    return found
+
+
+def test_clarity_is_the_root_of_the_likelihood_ratio():
+    statistic = power_divergence([4, 60], [64 / 3, 128 / 3], lambda_="log-likelihood").statistic
+    assert clarity_of(4, np.array([30, 30]), np.ones(2)) == pytest.approx(np.sqrt(statistic))
+    assert clarity_of(10, np.array([1000, 10]), np.ones(2)) == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "n_columns"),
+    [([40, 40], 1), ([400, 20, 20], 2), ([300, 15], 30), ([50] * 4, 100), ([20] * 50, 10), ([8, 8], 3)],
+)
+def test_round_clusters(sizes, n_columns):
+    assert_finds(*blobs(sizes, n_columns, apart=10))
+
+
+def test_shapes():
+    assert_finds(*make_circles(400, noise=0.04, factor=0.5, random_state=0))
+    assert_finds(*make_moons(400, noise=0.06, random_state=0))
+    lines = cw.datasets.three_lines()
+    assert_finds(lines, lines.groups)
+
+
+def test_one_bent_cloud_is_one_cloud():
+    points, truth = make_circles(800, noise=0.05, factor=0.5, random_state=0)
+    ring = points[truth == 0]
+    assert cw.assess(ring).n_clusters == cw.assess(ring[ring[:, 0] < 0.6]).n_clusters == 1
+
+
+NOISE = {
+    "uniform": lambda random, shape: random.random(shape),
+    "skewed": lambda random, shape: random.lognormal(size=shape),
+    "heavy-tailed": lambda random, shape: random.standard_t(2, shape),
+    "rounded": lambda random, shape: random.normal(size=shape).round(),
+    "repeated": lambda random, shape: np.repeat(random.normal(size=shape)[::3], 6, axis=0),
+    "manhattan": lambda random, shape: measured(random.random(shape), "manhattan"),
+    "counts": lambda random, shape: measured(1 + random.poisson(5, shape), "braycurtis"),
+    "categories": lambda random, shape: pd.DataFrame(random.choice(list("abc"), shape)),
+    "mixed": lambda random, shape: pd.DataFrame(random.normal(size=shape)).assign(
+        sex=random.choice(list("fm"), shape[0])
+    ),
+}
+
+
+def test_noise_has_no_clusters_in_19_of_20():
+    random = np.random.default_rng(0)
+    cases = list(product(NOISE, (40, 300), (2, 6, 30)))
+    wrong = [(law, n, p) for law, n, p in cases if cw.assess(NOISE[law](random, (n, p))).n_clusters > 1]
+    assert len(wrong) <= len(cases) / 20, wrong
+
+
+def test_real_data():
+    wine = load_wine()
+    found = cw.assess(measured(wine.data, scale="sd"))
+    assert found.n_clusters == 3 and adjusted_rand_score(wine.target, found.labels) > 0.8
+    assert cw.assess(cw.datasets.votes()).n_clusters == 2
+    iris = cw.assess(cw.datasets.iris())
+    assert {iris.n_clusters, *iris.alternatives} == {2, 3}
+
+
+@pytest.mark.parametrize("far", [9999, 1e12])
+def test_far_objects_hide_nothing_and_are_named(far):
+    points, truth = blobs([50] * 4, 3)
+    points[7, 1] = far
+    assert "Object '7'" in assert_finds(points, truth).notes[0]
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1, 1e30])
+def test_missing_pairs_in_any_unit(unit):
+    points, truth = blobs([50] * 3, 4)
+    values = unit * pdist(points)
+    gone = np.random.default_rng(0).random(len(values)) < 0.5
+    found = assert_finds(np.where(gone, np.nan, values), truth)
+    unweighted = cw.Dissimilarity(np.where(gone, 1e4 * unit, values), 1.0 - gone)
+    assert np.array_equal(cw.assess(unweighted).labels, found.labels)
+
+
+def test_a_long_table_is_sampled_and_every_object_labelled():
+    points, truth = blobs([9000, 3000, 500], 3)
+    assert "2,000 of the 12,500" in assert_finds(points, truth).notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("values", "verdict"),
+    [
+        (np.ones(1), "too few"),
+        (np.arange(1.0, 46), "too few"),
+        (np.zeros(780), "too few"),
+        (np.ones(780), "none"),
+    ],
+)
+def test_tiny_and_flat_data(values, verdict):
+    found = cw.assess(values)
+    assert (found.n_clusters, evidence_of(found).verdict) == (1, verdict)
+    assert found.labels.tolist() == [0] * len(squareform(values))
+
+
+def test_the_evidence_shows_each_border_from_its_first_cluster():
+    points, _ = blobs([200, 60, 30], 2, apart=7)
+    evidence = evidence_of(cw.assess(points))
+    assert {end for border in evidence.borders for end in (border.first, border.second)} == {0, 1, 2}
+    for border in evidence.borders:
+        dip = border.dip
+        assert border.first < border.second and border.clarity >= border.bar and border.word != "no border"
+        middles = (dip.edges[1:] + dip.edges[:-1]) / 2
+        assert dip.heights[middles < dip.valley[0]].sum() > dip.heights[middles > dip.valley[1]].sum()
+    (rejected,) = evidence_of(cw.assess(points[:200])).borders
+    assert rejected.word == "no border"
+
+
+def test_the_result_joins_its_table_and_pickles():
+    points, _ = blobs([20, 40], 2)
+    table = pd.DataFrame(points, index=[f"plot {i}" for i in range(60)])
+    found = pickle.loads(pickle.dumps(cw.assess(table)))
+    assert table.join(found.to_frame())["cluster"].tolist() == [1] * 20 + [0] * 40
+    assert "2 well-separated clusters" in repr(found) and found.names[0] == "plot 0"
+    with pytest.raises(cw.InputError, match="seed"):
+        cw.assess(table, seed=-1)

@@ -49,6 +49,12 @@ def test_it_says_when_there_is_no_structure(law, shape):
     assert "No cluster structure" in table.attrs["reason"]
 
 
+def test_it_says_when_the_answer_lies_beyond_the_range():
+    table = cw.choose_k(mixture([20] * 6, 3, 0), range(2, 4))
+    assert table.attrs["suggestion"] == 6 and not table["suggested"].any()
+    assert "beyond the range asked for, 2 to 3" in table.attrs["reason"]
+
+
 def test_the_columns_are_what_they_say():
     data, frames = cw.datasets.three_clouds(), []
     table = run(choose_k_steps(data, [4, 2, 3, 3, 500]), frames.append)

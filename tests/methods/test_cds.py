@@ -69,6 +69,13 @@ def test_table_3():
     assert all(words in reading for words in ("99.6%", "enough dimensions", "tight", "about equal"))
 
 
+@pytest.mark.parametrize(("k", "n_dims"), [(2, 1), (2, 5), (3, 2), (4, 2), (8, 2)])
+def test_the_reading_neither_advises_on_k_nor_praises_a_fit_that_is_guaranteed(k, n_dims):
+    reading = " ".join(read_dispersion(cw.cds(IRIS, k, n_dims, effort=0.1).dispersion()))
+    assert ("no evidence" in reading) == (k <= n_dims + 1)
+    assert not any(words in reading for words in ("exactly", "too low", "more clusters"))
+
+
 def test_iris_beats_the_paper_on_every_seed():
     stresses = in_parallel(lambda seed: on_the_papers_scale(cw.cds(IRIS, 25, seed=seed)), zip(range(20)))
     assert max(stresses) < 46.98

@@ -21,7 +21,7 @@ _MOST_CREDIT = 6.0
 
 
 class _Tested(NamedTuple):
-    """The closest objects of two clusters, their dip unless it tells nothing, and the objects on each side."""
+    """The closest objects of two clusters, their dip unless it tells nothing, and who is on each side."""
 
     ends: tuple[int, int]
     dip: Dip | None

@@ -10,8 +10,8 @@ from ...data.content import Content
 from ...fitting.complete import unused_weights
 from ...fitting.steps import Steps, run
 from . import words
-from .levels import levels_steps
 from .evidence import Border, Evidence, Verdict, borders_of
+from .levels import levels_steps
 from .result import Assessment
 from .sample import Sample, sample_steps, spread_steps
 from .search import search_steps
@@ -40,9 +40,7 @@ def assess_steps(data: Any, *, seed: int = 0) -> Steps[Assessment]:
     rows = yield from spread_steps(content, sample, found.labels)
     labels = _by_size(answer, rows)
     count = int(labels.max()) + 1
-    others = {
-        int(other.max()) + 1: read_only(_by_size(other, rows)[rows]) for other in plausible
-    }
+    others = {int(other.max()) + 1: read_only(_by_size(other, rows)[rows]) for other in plausible}
     alternatives = tuple(sorted(others))
 
     verdict: Verdict = "clusters"

@@ -29,10 +29,10 @@ def grain_of(matrix: np.ndarray, random: np.random.Generator) -> Grain:
 
 
 def _step(rows: np.ndarray) -> float:
-    """A grid shows in ties among most objects' neighbours. Each step adds its square to a squared distance."""
+    """A coarse grid ties many of an object's neighbours. Each step adds its square to a squared distance."""
     squared = np.sort(rows, axis=1)[:, 1 : _NEIGHBOURS + 1] ** 2
     rises = np.diff(squared, axis=1)
-    if not rises.size or np.mean((rises <= 1e-9 * squared[:, 1:]).any(axis=1)) < 0.5:
+    if not rises.size or np.mean(rises <= 1e-9 * squared[:, 1:]) < 1 / 3:
         return 0.0
     return float(np.sqrt(np.median(rises.max(axis=1))))
 

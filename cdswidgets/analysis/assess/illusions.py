@@ -38,8 +38,8 @@ def _are_within_spread(centred: np.ndarray, apart: float) -> bool:
     covariance = centred.T @ centred / len(centred)
     total = np.trace(covariance)
     squares = np.sum(covariance**2) - total**2 / len(centred)
-    # Two long clusters side by side spread in one or two directions only.
-    return bool(total**2 > 2.5 * squares and apart * total < _ONE_COLUMN**2 * squares)
+    # Long or flat clusters side by side spread in three directions at most.
+    return bool(total**2 > 3.5 * squares and apart * total < _ONE_COLUMN**2 * squares)
 
 
 def _are_bridged(cloud: Cloud, sides: tuple[np.ndarray, np.ndarray]) -> bool:

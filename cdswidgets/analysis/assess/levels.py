@@ -28,8 +28,8 @@ class _Level(NamedTuple):
 def levels_steps(found: Findings) -> Steps[list[np.ndarray]]:
     """The answer, and then at most one finer and one coarser partition.
 
-    The answer is the finest level, with one exception. Among many objects in many dimensions, every variety of
-    a kind has a real border. If the varieties barely differ, it is the level with the best silhouette.
+    The answer is the finest level, with one exception. Among many objects in many dimensions, every variety
+    of a kind has a real border. If the varieties barely differ, it is the level with the best silhouette.
     """
     cloud, labels = found.cloud, found.labels
     if cloud is None or not labels.any():
@@ -68,7 +68,9 @@ def _own_means(labels: np.ndarray, sums: np.ndarray) -> np.ndarray:
 
 
 def _with_near_miss(found: Findings) -> list[np.ndarray]:
-    near = [(taken, cut) for taken, cut in found.misses if taken.size and cut.dip.clarity >= cut.bar - _NEARLY]
+    near = [
+        (taken, cut) for taken, cut in found.misses if taken.size and cut.dip.clarity >= cut.bar - _NEARLY
+    ]
     if not near:
         return []
     labels = found.labels.copy()

@@ -107,7 +107,7 @@ def _filled(matrix: np.ndarray) -> Steps[np.ndarray]:
 
 
 def _strays(matrix: np.ndarray) -> np.ndarray:
-    """Objects that are too few for a cluster, and twice as far from the others as those are from each other."""
+    """Objects too few for a cluster, and twice as far from the others as those are from each other."""
     if len(matrix) < 2 * SMALLEST:
         return np.zeros(len(matrix), bool)
     across = np.median(np.quantile(matrix[:: 1 + len(matrix) // 50], 0.8, axis=1))

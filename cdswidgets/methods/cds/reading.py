@@ -4,7 +4,7 @@ import pandas as pd
 
 
 def read_dispersion(table: pd.DataFrame) -> list[str]:
-    """Sentences on the fit as a whole, on the number of dimensions, and on the number of clusters."""
+    """How well the cluster points summarise the data. How many clusters there are is for `assess` to say."""
     ssq, percent, ms = table["ssq"], table["percent"], table["ms"]
     if not ssq["Total"]:
         return ["All dissimilarities are zero, so there is nothing to account for."]
@@ -12,7 +12,12 @@ def read_dispersion(table: pd.DataFrame) -> list[str]:
     sentences = [f"The distances between cluster points account for {accounted:.1f}% of the dispersion."]
 
     misfit, error = ssq["Lack of spatial fit"], ssq["Among-clusters error"]
-    if misfit <= 1e-9 * ssq["Total"]:
+    if not table["df"]["Lack of spatial fit"]:
+        sentences.append(
+            "So few cluster points have room in this many dimensions whatever the data, so their spatial fit "
+            "is no evidence for the map."
+        )
+    elif misfit <= 1e-9 * ssq["Total"]:
         sentences.append(
             "The map fits the clusters' mean dissimilarities exactly, so more dimensions would add nothing."
         )
@@ -28,13 +33,19 @@ def read_dispersion(table: pd.DataFrame) -> list[str]:
         )
 
     homogeneity = percent["Lack of homogeneity"]
-    verdict = "the clusters are tight" if homogeneity < 1 else "more clusters would fit better"
+    verdict = (
+        "the clusters are tight" if homogeneity < 1 else "the points hide some spread inside the clusters"
+    )
     sentences.append(
         f"Treating each cluster as one point costs {homogeneity:.2g}% (lack of homogeneity), so {verdict}."
     )
     among, within = ms["Among-clusters error"], ms["Within-clusters error"]
     if among and within:
-        alike = 0.5 <= among / within <= 2
-        verdict = "about equal, as they should be" if alike else "unequal, a sign that K is too low"
-        sentences.append(f"The error mean squares among and within clusters are {verdict}.")
+        if among > 2 * within:
+            verdict = "more among clusters than within them"
+        elif within > 2 * among:
+            verdict = "more within clusters than among them"
+        else:
+            verdict = "by about equal amounts among and within clusters"
+        sentences.append(f"Single pairs stray from their clusters' mean dissimilarity {verdict}.")
     return sentences

@@ -1,0 +1,100 @@
+"""Whether there are clusters, and how many: `assess` beside three methods that are not told the count."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from sklearn.cluster import HDBSCAN, KMeans
+from sklearn.metrics import pairwise_distances, silhouette_score
+from sklearn.mixture import GaussianMixture
+
+import cdswidgets as cw
+from cdswidgets.data import content_of
+
+from . import clusterings
+from .clusterings import Case
+from .harness import SHARED, Row, best_time, mixture
+
+
+def _hdbscan(points: np.ndarray) -> np.ndarray:
+    return HDBSCAN(min_cluster_size=15, copy=True).fit_predict(points)
+
+
+def _gaussians(points: np.ndarray) -> np.ndarray:
+    counts = range(1, min(15, len(points) // 5) + 1)
+    fits = (GaussianMixture(k, random_state=0).fit(points) for k in counts)
+    return min(fits, key=lambda fit: fit.bic(points)).predict(points)
+
+
+def _kmeans(points: np.ndarray) -> np.ndarray:
+    matrix, counts = pairwise_distances(points), range(2, min(50, len(points) // 5) + 1)
+    partitions = (KMeans(k, n_init=1, random_state=0).fit_predict(points) for k in counts)
+    return max(partitions, key=lambda labels: silhouette_score(matrix, labels, metric="precomputed"))
+
+
+PEERS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "HDBSCAN": _hdbscan,
+    "Gaussian mixture": _gaussians,
+    "K-means": _kmeans,
+}
+
+
+def measure() -> Iterator[Row]:
+    if SHARED.is_dir():
+        found = _results(clusterings.suite())
+        score, right = found["score"].mean(), found["right"].sum()
+        yield Row("37 labelled sets: mean score", _cells(score, ".2f"), "0.75", score["ours"] >= 0.75)
+        yield Row("The same: right counts", _cells(right, ".0f"), "24", right["ours"] >= 24)
+    # Other draws than those that the method was developed on.
+    for job, cases, target in (
+        ("sets of noise: no clusters", clusterings.noise(10), 0.95),
+        ("Gaussian mixtures: right count", clusterings.mixtures(10), 0.9),
+        ("sets of shapes: right count", clusterings.shapes(10), 0),
+    ):
+        found = _results(cases)
+        share = found["right"].mean()
+        aim = f"{target:.0%}" if target else "none"
+        yield Row(f"{len(found)} {job}", _cells(share, ".0%"), aim, share["ours"] >= target)
+    for case in clusterings.real():
+        found = _results([case]).iloc[0]
+        cells = (f"{name} {found['count', name]:.0f} ({score:.2f})" for name, score in found["score"].items())
+        job = f"{case.name}, {min(case.counts())} known groups: count (score)"
+        yield Row(job, ", ".join(cells), "none", True)
+    for n, target in ((2000, 1), (10_000, 3)):
+        points = mixture(n)
+        times = {"ours": best_time(partial(cw.assess, points))[0]}
+        times |= {name: best_time(partial(peer, points), 1)[0] for name, peer in PEERS.items()}
+        yield Row(
+            f"Seconds at n = {n:,}", _cells(pd.Series(times), ".2f"), str(target), times["ours"] <= target
+        )
+
+
+def _results(cases: Iterable[Case]) -> pd.DataFrame:
+    rows = []
+    for case in cases:
+        points = _points(case.data)
+        with warnings.catch_warnings(action="ignore"):  # K-means finds fewer clusters among repeated rows
+            found = {"ours": cw.assess(case.data).labels} | {
+                name: peer(points) for name, peer in PEERS.items()
+            }
+        row = {}
+        for name, labels in found.items():
+            count = max(1, len(set(labels) - {-1}))
+            row |= {("count", name): count, ("right", name): count in case.counts()}
+            row["score", name] = case.score(labels)
+        rows.append(row)
+    return pd.DataFrame(rows, columns=pd.MultiIndex.from_tuples(rows[0]), dtype=float)
+
+
+def _points(data: np.ndarray | cw.Dissimilarity) -> np.ndarray:
+    """The peers need coordinates. Other dissimilarities than distances get ten axes of classical scaling."""
+    if isinstance(data, np.ndarray):
+        return data
+    points = content_of(data).coordinates()
+    return np.array(cw.mds(data, 10, kind="classical").points if points is None else points)
+
+
+def _cells(values: pd.Series, form: str) -> str:
+    return ", ".join(f"{name} {value:{form}}" for name, value in values.items())
