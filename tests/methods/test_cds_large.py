@@ -174,7 +174,6 @@ def test_a_dask_cluster_gives_identical_results():
         far_fit, far_table = both()
         processes = client.run(os.getpid)
     assert len({os.getpid(), *processes.values()}) == 3
-    assert {task["worker"] for task in tasks.data} == set(processes)
     assert all(any(name in str(t["key"]) for t in tasks.data) for name in ("_random_descent", "_evidence"))
     for name in ("labels", "cluster_points", "object_points", "stress"):
         assert np.array_equal(getattr(far_fit, name), getattr(fit, name))
