@@ -19,7 +19,7 @@ PARTITIONS = {
 TREES = {method: partial(cw.hierarchy, method=method) for method in METHODS}
 MAPS = {kind: partial(cw.mds, kind=kind, n_starts=2) for kind in KINDS}
 FITS = PARTITIONS | TREES | MAPS
-ON_MATRICES = [name for name in FITS if name not in ("kmedians", "monothetic")]
+ON_MATRICES = [name for name in FITS if name not in ("kmedians", "2-medians", "monothetic")]
 
 X = np.random.default_rng(0).normal(size=(12, 3))
 MATRIX = squareform(pdist(X))
@@ -122,7 +122,7 @@ def test_the_unit_does_not_matter(name, tied):
     fit = partial(FITS[name], n_clusters=5) if name in PARTITIONS else FITS[name]
     expected = outcome(fit(x), 5)
     # SciPy compares exactly, so a factor that rounds may break a tie another way. Powers of 2 do not.
-    exact = tied and name in ("single", "complete", "average")
+    exact = tied and name in ("single", "complete", "average", "ward")
     for scale in (2.0**-40, 2.0**40) if exact else (1e-12, 1e12):
         found = outcome(fit(x * scale), 5)
         if name in MAPS:
@@ -131,7 +131,7 @@ def test_the_unit_does_not_matter(name, tied):
             assert adjusted_rand(found, expected) == 1
 
 
-@pytest.mark.parametrize("name", [name for name in FITS if name != "kmedians"])
+@pytest.mark.parametrize("name", [name for name in FITS if "medians" not in name])
 def test_a_categorical_table_with_names_as_typed_and_a_constant_column(name):
     names = ["<img src=x onerror=alert(1)>", "$x$", "c", "d", "e", "f"]
     table = pd.DataFrame({"id": names, "a": list("xxxyyy"), "b": list("ppqqrr"), "same": "s"})

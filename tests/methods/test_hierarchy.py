@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from scipy.cluster import hierarchy as scipy_hierarchy
 from scipy.spatial.distance import pdist, squareform
+from sklearn.cluster import KMeans
 
 import cdswidgets as cw
 from cdswidgets.fitting.labels import adjusted_rand
@@ -174,7 +175,7 @@ def test_what_cannot_be_done_is_explained():
     x = np.array([[0.0, 1], [0, 1], [2, 5]])
     result = cw.hierarchy(x)
     for call, message in [
-        (lambda: cw.hierarchy(x, "ward"), "'average'"),
+        (lambda: cw.hierarchy(x, "centroid"), "'average'"),
         (lambda: cw.hierarchy(pdist(x), "monothetic"), "divisive"),
         (lambda: cw.hierarchy(x, "monothetic").rules(3), "only 2 kinds"),
         (lambda: result.rules(2), "monothetic"),
@@ -185,3 +186,93 @@ def test_what_cannot_be_done_is_explained():
     ]:
         with pytest.raises(cw.InputError, match=message):
             call()
+
+
+def means_cost(x):
+    return np.sum((x - x.mean(axis=0)) ** 2)
+
+
+def medians_cost(x):
+    return np.abs(x - np.median(x, axis=0)).sum()
+
+
+def total(cost_of, x, labels):
+    return sum(cost_of(x[labels == k]) for k in set(labels))
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "sqeuclidean"])
+def test_ward_merges_what_adds_least_to_the_sum_of_squares(metric):
+    x = np.random.default_rng(0).normal(size=(14, 3))
+    tree = cw.hierarchy(cw.Dissimilarity.from_features(x, metric), "ward")
+    np.testing.assert_allclose(tree.linkage, scipy_hierarchy.ward(x))
+    for k, height in zip(range(14, 1, -1), tree.linkage[:, 2], strict=True):
+        labels = tree.cut(k)
+        merged = [
+            total(means_cost, x, np.where(labels == a, b, labels)) for a, b in combinations(range(k), 2)
+        ]
+        assert height**2 / 2 == pytest.approx(min(merged) - total(means_cost, x, labels))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_two_means_makes_the_best_of_all_splits(seed):
+    x = np.random.default_rng(seed).normal(size=(10, 2))
+    tree = cw.hierarchy(pdist(x), "2-means")
+    for k in range(1, 10):
+        labels, costs = tree.cut(k), []
+        for members in (np.flatnonzero(labels == cluster) for cluster in range(k)):
+            for size in range(1, len(members) // 2 + 1):
+                parts = (np.isin(range(10), part) for part in combinations(members, size))
+                costs += [total(means_cost, x, np.where(part, k, labels)) for part in parts]
+        assert total(means_cost, x, tree.cut(k + 1)) == pytest.approx(min(costs))
+        assert tree.linkage[-k, 2] == pytest.approx(np.sqrt(total(means_cost, x, labels) / 10))
+
+
+def test_the_first_split_of_iris_is_that_of_k_means_or_k_medians():
+    iris = cw.datasets.iris()
+    x = iris.features.to_numpy()
+    theirs = KMeans(2, n_init=10, random_state=0).fit(x)
+    assert adjusted_rand(cw.hierarchy(iris, "2-means").cut(2), theirs.labels_) == 1
+    tree = cw.hierarchy(iris, "2-medians")
+    assert total(medians_cost, x, tree.cut(2)) == pytest.approx(cw.kmedians(iris, 2).cost)
+    assert "Manhattan" in tree.notes[-1]
+    for k in range(1, 30):
+        labels, finer = tree.cut(k), tree.cut(k + 1)
+        assert tree.linkage[-k, 2] == pytest.approx(total(medians_cost, x, labels) / 150)
+        parted = next(labels == c for c in range(k) if len(set(finer[labels == c])) == 2)
+        sides = np.unique(finer[parted], return_inverse=True)[1]
+        gaps = np.array([np.abs(x[parted] - np.median(x[parted][sides == s], axis=0)).sum(1) for s in (0, 1)])
+        assert gaps[sides, range(len(sides))] == pytest.approx(gaps.min(axis=0))
+    with pytest.raises(cw.InputError, match="numeric features"):
+        cw.hierarchy(pdist(x), "2-medians")
+
+
+@pytest.mark.filterwarnings("ignore:No rule covers")
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("transform", [None, {"length": "rank", "count": "log1p"}])
+def test_predict_follows_the_printed_rules(seed, transform):
+    table, new = mixed_table(seed=seed), mixed_table(300, seed + 10)
+    tree = cw.hierarchy(cw.Dissimilarity.from_features(table, transform=transform), "monothetic")
+    for k in (2, 5, 12, 30):
+        assert np.array_equal(tree.predict(table, k), tree.cut(k))
+        holds = np.array([satisfies(new, rule) for rule in tree.rules(k)])
+        covered = holds.any(axis=0)
+        assert covered.mean() > 0.5
+        assert np.array_equal(tree.predict(new, k)[covered], holds.argmax(axis=0)[covered])
+
+
+def test_predict_asks_only_what_it_needs_and_says_what_it_cannot_answer():
+    table = pd.DataFrame({"size": [1.0, 1.2, 8.8, 9.0, 9.1], "noise": [0.1, 0.0, 0.1, 0.0, 0.1]})
+    tree = cw.hierarchy(table, "monothetic", n_clusters=2)
+    assert tree.rules(2) == ["size ≤ 5", "size > 5"]
+    assert tree.predict(pd.DataFrame({"size": [5.0, 5.01]})).tolist() == [0, 1]
+    assert tree.predict(table.to_numpy()).tolist() == tree.labels.tolist()
+    assert tree.predict(table, 1).tolist() == [0] * 5
+    with pytest.warns(UserWarning, match="'gap'.*'size'.*larger branch"):
+        assert tree.predict(pd.DataFrame({"size": [0, np.nan]}, ["low", "gap"])).tolist() == [0, 1]
+    for new, message in ((table[["noise"]], "column 'size'"), ({"size": "big"}, "big")):
+        with pytest.raises(cw.InputError, match=message):
+            tree.predict(new)
+    with pytest.raises(cw.InputError, match="n_clusters=3"):
+        cw.hierarchy(table, "monothetic").predict(table)
+    with pytest.raises(cw.InputError, match="monothetic"):
+        cw.hierarchy(table).predict(table, 2)

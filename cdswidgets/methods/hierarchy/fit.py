@@ -2,27 +2,34 @@
 
 from typing import Any
 
+import numpy as np
 from scipy.spatial.distance import squareform
 
 from ...checks import choice
-from ...data import as_dissimilarity
+from ...data import as_dissimilarity, content_of
+from ...data.limits import check_matrix_size
 from ...fitting.complete import complete_matrix, unused_weights
 from ...fitting.steps import Steps, Stop, run
+from ..partition.centers import median_coordinates
+from .bisecting import two_means, two_medians
 from .divisive import diana
 from .monothetic import monothetic
 from .questions import variables_of
 from .result import HierarchyResult, cut_into
 
-METHODS = ("single", "complete", "average", "divisive", "monothetic")
+DIVISIVE = ("divisive", "2-means", "2-medians", "monothetic")
+METHODS = ("single", "complete", "average", "ward", *DIVISIVE)
 _TITLE = "Hierarchical clustering"
 
 
 def hierarchy(data: Any, method: str = "average", *, n_clusters: int | None = None) -> HierarchyResult:
     """Nested partitions of the objects, from one cluster down to singletons.
 
-    "single", "complete" and "average" merge the two nearest clusters. "divisive" is DIANA (Kaufman &
-    Rousseeuw 1990). "monothetic" needs features, and splits by one question about one column at a time, so
-    that each cluster has a rule. With `n_clusters`, the result's `labels` and `to_frame()` have that cut.
+    "single", "complete" and "average" merge the two nearest clusters, and "ward" the two that add least to
+    the K-means cost. "divisive" is DIANA (Kaufman & Rousseeuw 1990). "2-means" and "2-medians" split a
+    cluster by K-means or K-medians. "monothetic" splits by one question about one column at a time, so that
+    each cluster has a rule. The last two need features. With `n_clusters`, the result's `labels` and
+    `to_frame()` have that cut.
     """
     tree = run(hierarchy_steps(data, method))
     return tree if n_clusters is None else cut_into(tree, n_clusters)
@@ -43,9 +50,23 @@ def hierarchy_steps(data: Any, method: str = "average") -> Steps[HierarchyResult
 def _grow(data: Any, method: str) -> Steps[HierarchyResult]:
     data = as_dissimilarity(data)
     variables = variables_of(data) if choice("method", method, METHODS) == "monothetic" else []
-    matrix, conditions = complete_matrix(data, _TITLE), None
+    content, conditions = content_of(data), None
+    notes = data.notes + unused_weights(data, _TITLE)
+    if method == "2-medians":
+        coordinates, remarks = median_coordinates(data)
+        check_matrix_size(len(data), "Take a sample of the rows, or use cw.kmedians.")
+        linkage = yield from two_medians(coordinates)
+        return HierarchyResult(
+            data=data, parameters={"method": method}, notes=notes + remarks, linkage=linkage
+        )
+    matrix = complete_matrix(data, _TITLE)
+    if method in ("ward", "2-means") and content.metric == "sqeuclidean":
+        matrix = np.sqrt(matrix)
+        notes += ("The distances are squared already, so they were not squared again.",)
     yield None
-    if method == "monothetic":
+    if method == "2-means":
+        linkage = yield from two_means(matrix**2)
+    elif method == "monothetic":
         linkage, conditions = yield from monothetic(matrix, variables)
     elif method == "divisive":
         linkage = yield from diana(matrix)
@@ -56,7 +77,7 @@ def _grow(data: Any, method: str) -> Steps[HierarchyResult]:
     return HierarchyResult(
         data=data,
         parameters={"method": method},
-        notes=data.notes + unused_weights(data, _TITLE),
+        notes=notes,
         linkage=linkage,
         _conditions=conditions,
     )

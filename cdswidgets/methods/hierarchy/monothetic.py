@@ -11,7 +11,7 @@ from ...fitting.compiled import kernel
 from ...fitting.geometry import classical_scaling
 from ...fitting.steps import Steps
 from .questions import Condition, Variable, conditions
-from .splitting import Split, grow
+from .splitting import Split, costs_before, grow
 
 Answers = tuple[Condition, Condition] | None
 
@@ -30,9 +30,7 @@ def monothetic(
     """
     n = len(matrix)
     linkage, splits = yield from grow(n, lambda members: _best_split(matrix, variables, members))
-    gains = np.array([0.0 if split.detail is None else split.score for split in splits])
-    # A split can lose on dissimilarities that are not Euclidean, but heights must not fall.
-    linkage[:, 2] = np.sqrt(np.maximum.accumulate(gains.cumsum().clip(0)) / n)
+    linkage[:, 2] = np.sqrt(costs_before(splits) / n)
     return linkage, tuple(split.detail for split in splits)
 
 

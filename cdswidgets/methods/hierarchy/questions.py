@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...checks import InputError
 from ...data import Dissimilarity, content_of
+from ...data.features.columns import Column
 
 # The column, the relation, and the whole condition in words.
 Condition = tuple[str, str, str]
@@ -21,6 +22,7 @@ class Variable(NamedTuple):
     codes: np.ndarray
     values: list[Any]
     continuous: bool
+    column: Column
 
 
 def variables_of(data: Dissimilarity) -> list[Variable]:
@@ -40,7 +42,7 @@ def variables_of(data: Dissimilarity) -> list[Variable]:
             values = ["absent", "present"]
         ordered = column.kind in ("numeric", "ordinal")
         continuous = column.kind == "numeric" and cells.dtype.kind == "f"
-        variables.append(Variable(str(column.label), ordered, codes, values, continuous))
+        variables.append(Variable(str(column.label), ordered, codes, values, continuous, column))
     return variables
 
 
@@ -51,14 +53,19 @@ def conditions(variable: Variable, first: np.ndarray, second: np.ndarray) -> tup
         return _among(variable, first), _among(variable, second)
     if second.max() < 0:
         return (name, "known", f"{name} is known"), (name, "missing", f"{name} is missing")
-    low, high = variable.values[first.max()], variable.values[second[second >= 0].min()]
-    limit = _round_between(low, high) if variable.continuous else low
+    limit = limit_between(variable, first, second)
 
     def side(relation: str, codes: np.ndarray) -> Condition:
         text = f"{name} {relation} {limit}"
         return name, relation, f"({text} or missing)" if codes.min() < 0 else text
 
     return side("≤", first), side(">", second)
+
+
+def limit_between(variable: Variable, first: np.ndarray, second: np.ndarray) -> str:
+    """The threshold that parts the codes of an ordered column, as a rule prints it."""
+    low, high = variable.values[first.max()], variable.values[second[second >= 0].min()]
+    return _round_between(low, high) if variable.continuous else str(low)
 
 
 def rule(path: Iterable[Condition]) -> str:

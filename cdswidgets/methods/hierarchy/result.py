@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ...fitting.guides import guide_of
 from ...fitting.labels import codes
 from ...fitting.result import Columns, Result
 from ...pictures.tree import TreePicture, tree_picture
+from .answers import Newcomers
 from .questions import Condition, rule
 
 
@@ -55,20 +57,52 @@ class HierarchyResult(Result):
 
     def rules(self, n_clusters: int) -> list[str]:
         """For a monothetic hierarchy, what an object must satisfy to be in each cluster of that cut."""
-        if self._conditions is None:
-            raise InputError('Only method="monothetic" gives rules.')
+        questions = self._questions(n_clusters)
         n, children, roots = len(self.data), self._children(), self._roots(n_clusters)
         paths: dict[int, tuple[Condition, ...]] = {2 * n - 2: ()}
-        for row in range(n - 2, n - 1 - n_clusters, -1):
+        for row, conditions in questions.items():
+            path = paths.pop(n + row)
+            for child, condition in zip(children[row], conditions, strict=True):
+                paths[child] = (*path, condition)
+        return [rule(paths[root]) for root in dict.fromkeys(roots.tolist())]
+
+    def predict(self, new: Any, n_clusters: int | None = None) -> np.ndarray:
+        """For a monothetic hierarchy, the clusters whose `rules` new rows of features satisfy.
+
+        `n_clusters` is the cut, by default that of `labels`. Only the columns in its rules are needed. Where
+        a row has a gap or a category that no rule covers, it takes the larger branch, with a warning.
+        """
+        if n_clusters is None:
+            n_clusters = self.parameters.get("n_clusters")
+        questions, newcomers = self._questions(n_clusters), Newcomers(self.data, new)
+        n, children = len(self.data), self._children()
+        members, nodes = {2 * n - 2: self.order}, np.full(len(newcomers), 2 * n - 2)
+        for row, ((name, _, _), _) in questions.items():
+            left, right = children[row]
+            size = 1 if left < n else int(self.linkage[left - n, 3])
+            members[left], members[right] = np.split(members.pop(n + row), [size])
+            here = np.flatnonzero(nodes == n + row)
+            nodes[here] = np.where(newcomers.go_first(here, name, members[left], members[right]), left, right)
+        newcomers.warn_of_unanswered()
+        labels = np.empty(2 * n - 1, dtype=np.int64)
+        labels[self._roots(n_clusters)] = self.cut(n_clusters)
+        return labels[nodes]
+
+    def _questions(self, n_clusters: int | None) -> dict[int, tuple[Condition, Condition]]:
+        """The conditions of the rows of `linkage` above a cut, from the root down."""
+        if self._conditions is None:
+            raise InputError('Only method="monothetic" gives rules, and places new objects by them.')
+        if n_clusters is None:
+            raise InputError("Say where to cut the tree, as in n_clusters=3.")
+        n, questions = len(self.data), {}
+        for row in range(n - 2, n - 1 - cluster_count(n_clusters, n), -1):
             if (conditions := self._conditions[row]) is None:
                 raise InputError(
                     f"The columns tell only {n - 1 - row:,} kinds of object apart, so {n_clusters:,} "
                     "clusters have no rules. Ask for fewer."
                 )
-            path = paths.pop(n + row)
-            for child, condition in zip(children[row], conditions, strict=True):
-                paths[child] = (*path, condition)
-        return [rule(paths[root]) for root in dict.fromkeys(roots.tolist())]
+            questions[row] = conditions
+        return questions
 
     def _picture(self) -> TreePicture:
         tree = tree_picture(self.linkage, self.order, self.names)

@@ -1,4 +1,4 @@
-"""Growing a tree from the top, which both divisive methods do."""
+"""Growing a tree from the top, which all divisive methods do."""
 
 import heapq
 from collections.abc import Callable
@@ -49,3 +49,10 @@ def grow(n: int, best_split: Callable[[np.ndarray], Split]) -> Steps[tuple[np.nd
         add(members[split.first], (row, 0))
         add(members[~split.first], (row, 1))
     return linkage, splits[::-1]
+
+
+def costs_before(splits: list[Split]) -> np.ndarray:
+    """The cost of the partition before each split, where scores are gains and −∞ parts equal objects."""
+    gains = np.array([0.0 if split.score == -np.inf else split.score for split in splits])
+    # A split can lose on dissimilarities that are not Euclidean, but heights must not fall.
+    return np.maximum.accumulate(gains.cumsum().clip(0))

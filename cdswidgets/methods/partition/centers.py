@@ -133,16 +133,21 @@ class _KMedians(_Alternation):
 
     def __init__(self, data: Dissimilarity, n_clusters: int) -> None:
         super().__init__(data, n_clusters)
-        if (coordinates := content_of(data).coordinates()) is None:
-            raise InputError(
-                "K-medians takes medians of columns, so it needs a table of numeric features with no missing "
-                "value. cw.pam is its counterpart for dissimilarities, and cw.cds also takes missing pairs."
-            )
+        coordinates, self.notes = median_coordinates(data)
         self.space = Medians(coordinates)
-        if content_of(data).metric != "manhattan":
-            self.notes = (
-                f"K-medians measures Manhattan distances, in place of the data's {content_of(data).metric}.",
-            )
+
+
+def median_coordinates(data: Dissimilarity) -> tuple[np.ndarray, tuple[str, ...]]:
+    """The rows that K-medians works on, and a note if the data measures them otherwise."""
+    content = content_of(data)
+    if (coordinates := content.coordinates()) is None:
+        raise InputError(
+            "K-medians takes medians of columns, so it needs a table of numeric features with no missing "
+            "value. cw.pam is its counterpart for dissimilarities, and cw.cds also takes missing pairs."
+        )
+    if content.metric == "manhattan":
+        return coordinates, ()
+    return coordinates, (f"K-medians measures Manhattan distances, in place of the data's {content.metric}.",)
 
 
 def _without_empty(labels: np.ndarray, near: np.ndarray, n_clusters: int) -> np.ndarray:
