@@ -172,3 +172,58 @@ def test_tiny_and_flat_data(n, value, optimizer):
 def test_bad_arguments(options):
     with pytest.raises(cw.InputError, match=next(iter(options))):
         cw.clodd(EXAMPLE_1, **options)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_order_of_any_image_gets_its_best_blocks(seed):
+    random = np.random.default_rng(seed)
+    image, order = random_image(10, random), random.permutation(10)
+    places = np.argsort(image.order)[order]
+    D = image.matrix[np.ix_(places, places)]
+    result = cw.clodd(image, order=order, max_clusters=3)
+    assert np.array_equal(result.order, order)
+    assert np.array_equal(result.vat.matrix, D)
+    assert np.array_equal(result.labels[order], np.repeat(range(len(result.sizes)), result.sizes))
+    cuts = [(0, *inner, 10) for c in (1, 2) for inner in combinations(range(1, 10), c)]
+    assert result.score == pytest.approx(max(objective_11(D / D.max(), m, 0.5, 0.05) for m in cuts))
+    assert np.array_equal(cw.clodd(result.vat, order=image).vat.matrix, image.matrix)
+
+
+def test_the_order_of_a_tree_of_names_or_of_the_groups(tmp_path):
+    iris = cw.datasets.iris()
+    tree = cw.hierarchy(iris.subset(np.arange(150)[::-1]), "ward")
+    result = cw.clodd(iris, order=tree)
+    assert np.array_equal(result.order, 149 - tree.order)
+    assert cw.clodd(iris, order=[iris.names[i] for i in result.order]).score == result.score
+    result.save(tmp_path / "fit")
+    loaded = cw.load(tmp_path / "fit")
+    assert np.array_equal(loaded.vat.matrix, iris.matrix[np.ix_(result.order, result.order)])
+    assert cw.clodd(loaded.data, **loaded.parameters).score == result.score
+    groups = iris.groups[cw.clodd(iris, order="groups").order]
+    assert np.count_nonzero(groups[1:] != groups[:-1]) == 2
+
+
+@pytest.mark.parametrize("n", [2500, 10_500])
+def test_a_given_order_of_many_objects_is_cut_at_its_edges(n):
+    groups = np.repeat([0, 1, 2], [n // 3 + 1, n // 2 + 2, n - n // 3 - n // 2 - 3])
+    x = np.random.default_rng(0).normal(size=(n, 3)) + 20 * np.eye(3)[groups]
+    assert np.array_equal(cw.clodd(x, order=range(n)).labels, groups)
+
+
+@pytest.mark.parametrize(
+    "order",
+    [
+        [0, 1, 2, 3],
+        [0, 1, 2, 3, 3],
+        [0, 1, 2, 3, 5],
+        list("01234x"),
+        [True] * 5,
+        [[0], [1, 2]],
+        3,
+        "vat",
+        "groups",
+    ],
+)
+def test_an_order_must_hold_each_object_once(order):
+    with pytest.raises(cw.InputError, match="order"):
+        cw.clodd(EXAMPLE_1, order=order)

@@ -13,7 +13,7 @@ from ...fitting.guides import guide_of
 from ...fitting.result import Columns, Result
 from ...fitting.steps import Callback, Frame, Steps, Stop, random_stream, run
 from ...pictures.matrix import PRINTED_PIXELS, MatrixPicture
-from ..vat import VATResult, image_of, vat_steps
+from ..vat import VATResult, image_of, reordered, vat_steps
 from . import kernels
 from .kernels import Sums
 from .sums import ALL_CUTS, image_sums
@@ -39,7 +39,7 @@ class CLODDResult(Result):
 
     @property
     def order(self) -> np.ndarray:
-        """The VAT order."""
+        """The order that was cut into blocks: VAT's, unless another was given."""
         return self.vat.order
 
     def _columns(self) -> Columns:
@@ -56,6 +56,7 @@ class CLODDResult(Result):
 def clodd(
     data: Any,
     *,
+    order: Any = None,
     alpha: float = 0.5,
     gamma: float = 0.05,
     max_clusters: int = 10,
@@ -69,6 +70,9 @@ def clodd(
     ----------
     data
         Anything that `vat` takes, or its result. Further calls on one VAT result reuse its sums.
+    order
+        Another order than VAT's: all objects by name or position, a hierarchy for its leaves, or `"groups"`
+        for the known groups one after another. The result's `vat` is the image in that order.
     alpha
         The weight of contrast between blocks (1) against sharpness of their edges (0).
     gamma
@@ -81,7 +85,7 @@ def clodd(
         Gets a frame for each partition found, with −E as its loss.
     """
     steps = clodd_steps(
-        data, alpha=alpha, gamma=gamma, max_clusters=max_clusters, optimizer=optimizer, seed=seed
+        data, order=order, alpha=alpha, gamma=gamma, max_clusters=max_clusters, optimizer=optimizer, seed=seed
     )
     return run(steps, callback)
 
@@ -89,6 +93,7 @@ def clodd(
 def clodd_steps(
     data: Any,
     *,
+    order: Any = None,
     alpha: float = 0.5,
     gamma: float = 0.05,
     max_clusters: int = 10,
@@ -105,6 +110,9 @@ def clodd_steps(
         "seed": whole("seed", seed, 0),
     }
     image = data if isinstance(data, VATResult) else (yield from vat_steps(data, seed=seed))
+    if order is not None:
+        image = reordered(image, order)
+        parameters["order"] = np.argsort(image_of(image).positions(), kind="stable")
     sums = yield from image_sums(image)
     counts = range(2, max(2, min(max_clusters, len(image.order) - 1)) + 1)
     optimize = _swarms if optimizer == "pso" else _searches

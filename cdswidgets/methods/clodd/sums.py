@@ -19,7 +19,7 @@ def image_sums(image: VATResult) -> Steps[Sums]:
     """The sums of the image divided by its maximum. They are kept as long as the image is."""
     if image in _KEPT:
         return _KEPT[image]
-    n, cuts = len(image.order), _allowed_cuts(image_of(image).links)
+    n, cuts = len(image.order), _allowed_cuts(image_of(image).jumps())
     P, edge = np.zeros((2, len(cuts), len(cuts)))
     top, step = 0.0, max(8, 1_000_000 // n)
     for first in range(0, n, step):
@@ -34,10 +34,10 @@ def image_sums(image: VATResult) -> Steps[Sums]:
     return _KEPT[image]
 
 
-def _allowed_cuts(links: np.ndarray) -> np.ndarray:
+def _allowed_cuts(jumps: np.ndarray) -> np.ndarray:
     """Every position, or for many objects an even grid and the places where the order jumps farthest."""
-    n = len(links)
+    n = len(jumps)
     if n <= ALL_CUTS:
         return np.arange(n + 1)
     grid = np.linspace(0, n, _SOME_CUTS // 2).round().astype(np.int64)
-    return np.union1d(grid, np.argsort(links, kind="stable")[-_SOME_CUTS // 2 :])
+    return np.union1d(grid, np.argsort(jumps, kind="stable")[-_SOME_CUTS // 2 :])

@@ -19,6 +19,7 @@ class Image:
     links: np.ndarray
     ordered: np.ndarray | None
     nearest: np.ndarray | None
+    places: np.ndarray | None
 
     def cells(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Part of the image, by positions in the order."""
@@ -26,6 +27,8 @@ class Image:
         source = self.data.matrix if self.ordered is None else self.ordered
         if self.ordered is None and not self.improved:
             rows, columns = self.order[rows], self.order[columns]
+        elif self.places is not None:
+            rows, columns = self.places[rows], self.places[columns]
         for cell, row in zip(cells, rows, strict=True):
             (self._minimax(row) if self.improved else source[row]).take(columns, out=cell)
         return cells
@@ -34,6 +37,14 @@ class Image:
         """A row of iVAT. In Prim's order, the path between two objects peaks at the longest link between."""
         before = np.maximum.accumulate(self.links[row:0:-1])[::-1]
         return np.concatenate([before, [0.0], np.maximum.accumulate(self.links[row + 1 :])])
+
+    def jumps(self) -> np.ndarray:
+        """How far each object lies from those before it: its link or, in a given order, its row's change."""
+        if self.places is None:
+            return self.links
+        n = len(self.order)
+        cells = self.cells(np.arange(n), np.linspace(0, n - 1, min(n, 256)).astype(np.int64))
+        return np.abs(np.diff(cells, axis=0, prepend=cells[:1])).sum(axis=1)
 
     def thumbnail(self, size: int) -> np.ndarray:
         """the image in at most `size` × `size` cells."""

@@ -23,6 +23,7 @@ class VATResult(Result):
     _links: np.ndarray  # each ordered object's dissimilarity to the nearest one before it
     _ordered: np.ndarray | None = None  # the ordered matrix, where it is filled in or sampled
     _nearest: np.ndarray | None = None  # in sVAT, each row's nearest sampled object, as a position in order
+    _places: np.ndarray | None = None  # of a given order in VAT's own, which `_links` and `_ordered` keep
 
     @cached_property
     def matrix(self) -> np.ndarray:
@@ -39,14 +40,25 @@ class VATResult(Result):
         return MatrixPicture(image_of(self).thumbnail(PRINTED_PIXELS), self.order)
 
     def _summary(self) -> str:
-        return "iVAT" if self.parameters["improved"] else "VAT"
+        name = "iVAT" if self.parameters["improved"] else "VAT"
+        return name if self._places is None else f"{name} image in a given order"
 
 
 def image_of(result: VATResult) -> Image:
     improved = result.parameters["improved"]
-    return Image(result.data, result.order, improved, result._links, result._ordered, result._nearest)
+    return Image(
+        result.data, result.order, improved, result._links, result._ordered, result._nearest, result._places
+    )
 
 
 def with_image(result: VATResult, improved: bool) -> VATResult:
     """The same order with the plain or the improved matrix."""
     return replace(result, parameters=result.parameters | {"improved": improved})
+
+
+def with_order(result: VATResult, order: np.ndarray) -> VATResult:
+    """The same image with all objects in another order. Of a sampled table, the sample is reordered."""
+    moved = np.argsort(np.argsort(order)[result.order])
+    places = moved if result._places is None else result._places[moved]
+    nearest = None if result._nearest is None else np.argsort(moved)[result._nearest]
+    return replace(result, order=result.order[moved], _places=places, _nearest=nearest)
