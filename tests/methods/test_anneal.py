@@ -306,3 +306,48 @@ def test_a_saved_result_holds_enough_to_repeat_the_call(tmp_path):
     assert repr(loaded) == repr(result)
     for other in (loaded, cw.anneal(loaded.data, **loaded.parameters)):
         pd.testing.assert_frame_equal(other.to_frame(), result.to_frame())
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_annealing_never_ends_above_kmeans_on_unequal_clusters(seed):
+    x = np.random.default_rng(seed).normal(size=(430, 5))
+    x += np.repeat(6 / np.sqrt(2) * np.eye(3, 5), [400, 20, 10], axis=0)
+    least = cw.kmeans(x, 3).cost * (1 + 1e-9)
+    assert cw.anneal(x, 3).cost <= least
+    assert cw.anneal(pdist(x) ** 2, 3, power=1).cost <= least
+
+
+def cost_with_diagonal(D, labels):
+    return sum(D[np.ix_(labels == k, labels == k)].sum() / (2 * np.sum(labels == k)) for k in set(labels))
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("power", [1, 2])
+def test_self_dissimilarities_count_in_the_cost_that_is_minimised(seed, power):
+    matrix, selves = non_metric(7, seed)[0], np.random.default_rng(seed).random(7)
+    D, frames = (matrix + np.diag(selves)) ** power, []
+    fit = cw.anneal(matrix, 3, power=power, self_dissimilarities=selves, callback=frames.append)
+    for frame in [*frames, fit]:
+        assert frame.cost == pytest.approx(cost_with_diagonal(D, frame.labels))
+    partitions = (np.array((0, *rest)) for rest in product(range(3), repeat=6) if len({0, *rest}) == 3)
+    assert fit.cost == pytest.approx(min(cost_with_diagonal(D, labels) for labels in partitions))
+
+
+@pytest.mark.parametrize("unknown", UNKNOWN)
+def test_self_dissimilarities_with_gaps_and_a_map(unknown):
+    selves = np.linspace(0, 3, 45)
+    fit = cw.anneal(with_gaps(clouds(), 0.2), 3, n_dims=2, unknown=unknown, self_dissimilarities=selves)
+    assert adjusted_rand(fit.labels, TRUTH) == 1
+    assert fit.cost == pytest.approx(cost_with_diagonal(clouds() ** 2 + np.diag(selves**2), TRUTH), rel=0.1)
+
+
+def test_self_dissimilarities_are_matched_by_name_checked_and_saved(tmp_path):
+    data = cw.Dissimilarity(non_metric(4)[0], names=list("abcd"))
+    fit = cw.anneal(data, 2, self_dissimilarities={"d": 0.4, "c": 0.3, "b": 0.2, "a": 0.1})
+    fit.save(tmp_path / "fit")
+    assert cw.load(tmp_path / "fit").parameters["self_dissimilarities"].tolist() == [0.1, 0.2, 0.3, 0.4]
+    assert cw.anneal(data, **fit.parameters).cost == fit.cost
+    assert cw.anneal(data, 2, self_dissimilarities=0).cost == pytest.approx(cw.anneal(data, 2).cost)
+    for bad in ([0, 0], [0, 0, -1, 0], [0, np.nan, 0, 0], "a", np.eye(4), 1e50):
+        with pytest.raises(cw.InputError, match="self_dissimilarities"):
+            cw.anneal(data, 2, self_dissimilarities=bad)

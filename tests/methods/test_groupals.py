@@ -334,3 +334,22 @@ def test_the_advice_on_an_identifier_works_when_followed(identifiers, source, tm
     (note,) = (note for note in fit().notes if "'id'" in note)
     advice = note.partition("pass ")[2].removesuffix(".")
     assert "id" in eval(f"fit({advice})", {"fit": fit}).levels
+
+
+@pytest.mark.parametrize("n_clusters", [None, 4])
+def test_loadings_are_correlations_with_the_dimensions(n_clusters):
+    table = mixed(missing=0).assign(d=lambda t: -t["d"], e=lambda t: t["a"] > t["b"])
+    fit = cw.groupals(table, n_clusters, levels=MIXED_LEVELS | {"e": "nominal"}, n_starts=4)
+    X = fit.object_points if n_clusters is None else fit.cluster_points[fit.labels]
+    values = [fit.quantifications[name]["value"].loc[table[name]] for name in "bcd"]
+    expected = np.corrcoef([*values, table["e"], *X.T])[:4, 4:]
+    np.testing.assert_allclose(fit.loadings[1:], expected, atol=1e-3)
+    np.testing.assert_allclose(fit.loadings[1:] ** 2, fit.importance[1:], atol=1e-12)
+    assert fit.loadings.loc["a"].isna().all()
+
+
+def test_loadings_of_numbers_are_those_of_principal_components():
+    table = cw.datasets.iris().features
+    pca = PCA(2).fit((table - table.mean()) / table.std())
+    expected, found = pca.components_.T * np.sqrt(pca.explained_variance_), cw.groupals(table, None).loadings
+    np.testing.assert_allclose(found, expected * np.sign(expected[0] * found.iloc[0].to_numpy()), atol=1e-3)

@@ -6,17 +6,20 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import squareform
 
 from ...checks import InputError, choice, cluster_count, real, whole
-from ...data import Dissimilarity, as_dissimilarity
-from ...fitting.labels import harden, one_hot
-from ...fitting.steps import Callback, Steps, Stop, random_stream, run
+from ...data import Dissimilarity, as_dissimilarity, content_of
+from ...fitting.labels import harden, match, one_hot
+from ...fitting.steps import Callback, Steps, Stop, random_stream, run, silently
 from ...wording import counted
+from ..partition import kmeans_steps
 from .cooling import cool, free_energy, twins
 from .embedding import Embedding, centroids
 from .fields import CompleteField, EstimatedField, Field, RestrictedField
 from .polish import improvements
 from .result import AnnealFrame, AnnealResult
+from .selves import Offset, checked_selves, empty_diagonal
 from .unknown import model_one, model_two
 
 UNKNOWN = ("auto", "restrict", "model1", "model2")
@@ -36,6 +39,7 @@ def anneal(
     unknown: str = "auto",
     cooling: float = 0.9,
     polish: bool = True,
+    self_dissimilarities: Any = None,
     seed: int = 0,
     callback: Callback = None,
 ) -> AnnealResult:
@@ -45,7 +49,8 @@ def anneal(
     Euclidean distances and `power=2` that is the K-means criterion. With `n_dims`, a map is fitted together
     with the clusters. `unknown` says how missing or weighted pairs are treated: "restrict", "model1",
     "model2", or "auto" for the better of the first two. Each temperature is `cooling` times the last.
-    `polish` searches on from where the cooling ends.
+    `polish` searches on from where the cooling ends, and from K-means' partition if that is cheaper.
+    `self_dissimilarities` is the diagonal where it is not zero: one number, or one per object.
     """
     steps = anneal_steps(
         data,
@@ -55,6 +60,7 @@ def anneal(
         unknown=unknown,
         cooling=cooling,
         polish=polish,
+        self_dissimilarities=self_dissimilarities,
         seed=seed,
     )
     return run(steps, callback)
@@ -69,12 +75,13 @@ def anneal_steps(
     unknown: str = "auto",
     cooling: float = 0.9,
     polish: bool = True,
+    self_dissimilarities: Any = None,
     seed: int = 0,
 ) -> Steps[AnnealResult]:
     """`anneal` as frames: one per temperature, then some at temperature 0, which end at the result."""
     data = as_dissimilarity(data)
     n = len(data)
-    parameters = {
+    parameters: dict[str, Any] = {
         "n_clusters": cluster_count(n_clusters, n),
         "n_dims": None if n_dims is None else whole("n_dims", n_dims, 1, n, "the number of objects"),
         "power": checked_power(power),
@@ -83,6 +90,8 @@ def anneal_steps(
         "polish": choice("polish", polish, (True, False)),
         "seed": whole("seed", seed, 0),
     }
+    if (selves := checked_selves(self_dissimilarities, data.names)) is not None:
+        parameters["self_dissimilarities"] = selves
     fit = _Fit(data, parameters)
     try:
         yield None
@@ -139,6 +148,11 @@ class _Fit:
         self._data, self._parameters = data, parameters
         self._n_clusters, n_dims = parameters["n_clusters"], parameters["n_dims"]
         D, self._unit = powered(data.matrix, data.weights, parameters["power"])
+        self._offset = Offset()
+        if (selves := parameters.get("self_dissimilarities")) is not None:
+            self._unit, self._offset = empty_diagonal(
+                D, self._unit, data.weights, selves, parameters["power"]
+            )
         self._unknown = _treatment(data.weights, parameters["unknown"])
         self._field = _field_for(D, data.weights, self._unknown)
         self._embedding = None if n_dims is None else Embedding(self._field, n_dims)
@@ -153,8 +167,7 @@ class _Fit:
         labels = harden(self._memberships)
         yield self._hard_frame(labels, "Each object joined its likeliest cluster")
         if self._parameters["polish"]:
-            random = random_stream(self._parameters["seed"], 1)
-            for found in improvements(self._field, labels, self._n_clusters, random):
+            for found in self._improvements(labels):
                 if found and self._embedding:
                     self._embedding.follow(one_hot(found[0], self._n_clusters))
                 yield found and self._hard_frame(*found)
@@ -166,9 +179,39 @@ class _Fit:
             parameters=self._parameters,
             notes=(*self._data.notes, *self._notes(labels)),
             labels=labels,
-            cost=self._field.cost(labels) * self._unit,
+            cost=self._cost(labels),
             **self._state(),
         )
+
+    def _improvements(self, labels: np.ndarray) -> Iterator[tuple[np.ndarray, str] | None]:
+        """Polish the cooled partition, and then that of K-means if it is cheaper.
+
+        The cooling splits large clusters first, and may leave none for a few objects that lie apart.
+        """
+        seed = self._parameters["seed"]
+        random = random_stream(seed, 1)
+        for found in improvements(self._field, labels, self._n_clusters, random):
+            labels = found[0] if found else labels
+            yield found
+        if self._unknown is not None or not 1 < self._n_clusters < len(labels):
+            return
+        rival = (yield from silently(kmeans_steps(self._for_kmeans(), self._n_clusters, seed=seed))).labels
+        if self._field.cost(rival) < self._field.cost(labels) * (1 - 1e-12):
+            rival = match(rival, labels)[rival]
+            yield rival, "Took the partition of K-means, which costs less"
+            yield from improvements(self._field, rival, self._n_clusters, random)
+
+    def _for_kmeans(self) -> Dissimilarity:
+        """Data on which K-means has this fit's criterion."""
+        content = content_of(self._data)
+        squared_already = content.metric == "sqeuclidean" and content.coordinates() is not None
+        if self._parameters["power"] == (1 if squared_already else 2) and self._offset == Offset():
+            return self._data
+        return Dissimilarity(np.sqrt(squareform(self._field.completed(), checks=False)))
+
+    def _cost(self, labels: np.ndarray) -> float:
+        """The cost (7) in the data's units."""
+        return self._field.cost(labels) * self._unit + self._offset.of(len(labels), len(np.unique(labels)))
 
     def _cooling(self) -> Iterator[AnnealFrame | None]:
         sweep = (self._embedding or self._field).sweep
@@ -185,16 +228,17 @@ class _Fit:
                 iteration=next(self._counter),
                 stage=f"cooling, T = {temperature * self._unit:.4g}",
                 caption=_caption(before, n_distinct, self._memberships),
-                loss=free_energy(self._field, temperature) * self._unit,
+                loss=free_energy(self._field, temperature) * self._unit
+                + self._offset.of(*self._memberships.shape),
                 labels=labels,
-                cost=self._field.cost(labels) * self._unit,
+                cost=self._cost(labels),
                 n_distinct=n_distinct,
                 **self._state(),
             )
 
     def _hard_frame(self, labels: np.ndarray, caption: str) -> AnnealFrame:
         self._temperature, self._memberships = 0.0, one_hot(labels, self._n_clusters)
-        cost = self._field.cost(labels) * self._unit
+        cost = self._cost(labels)
         return AnnealFrame(
             iteration=next(self._counter),
             stage="polishing",

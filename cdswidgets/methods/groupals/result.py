@@ -55,6 +55,29 @@ class GroupalsResult(Result):
     category_points: dict[Hashable, pd.DataFrame]
     importance: pd.DataFrame
 
+    @property
+    def loadings(self) -> pd.DataFrame:
+        """The signed component loadings, variables by dimensions.
+
+        Without missing values, their squares are the `importance`, and each is the correlation of a
+        quantified variable with the objects' cluster points, or their own points if there are no clusters.
+        A nominal variable has a direction only if it has two categories. With more, its loadings are NaN.
+        """
+        rows = [self._loadings(label) for label in self.levels]
+        return pd.DataFrame(rows, index=self.importance.index, columns=self.importance.columns)
+
+    def _loadings(self, label: Hashable) -> np.ndarray:
+        table = self.quantifications[label].to_numpy()
+        if self.levels[label] != "nominal":
+            points = self.category_points[label].to_numpy()
+            signs = np.sign(points[table.argmax()] - points[table.argmin()])
+            return signs * np.sqrt(self.importance.to_numpy()[list(self.levels).index(label)])
+        if len(table) != 2:
+            return np.full(table.shape[1], np.nan)
+        codes = encode(self.data[label], "nominal")[1]
+        first, second = np.mean(codes == 0), np.mean(codes == 1)
+        return np.sqrt(first * second / (first + second)) * (table[1] - table[0])
+
     def predict(self, new: Any) -> Placement:
         """Place new rows at the mean of their categories, in the nearest cluster.
 
