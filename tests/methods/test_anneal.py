@@ -310,8 +310,7 @@ def test_a_saved_result_holds_enough_to_repeat_the_call(tmp_path):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_annealing_never_ends_above_kmeans_on_unequal_clusters(seed):
-    x = np.random.default_rng(seed).normal(size=(430, 5))
-    x += np.repeat(6 / np.sqrt(2) * np.eye(3, 5), [400, 20, 10], axis=0)
+    x = np.random.default_rng(seed).normal(np.repeat(6 * np.eye(3, k=-1), [400, 20, 10], axis=0))
     least = cw.kmeans(x, 3).cost * (1 + 1e-9)
     assert cw.anneal(x, 3).cost <= least
     assert cw.anneal(pdist(x) ** 2, 3, power=1).cost <= least
