@@ -154,15 +154,19 @@ def _add_products(out: np.ndarray, factors: np.ndarray, M: np.ndarray, start: in
             out[j] += f * first[j] + g * second[j]
 
 
-@kernel
 def product(factors: np.ndarray, M: np.ndarray) -> np.ndarray:
     """factors · M. For so few rows BLAS is no faster, and its idle threads take a core from the browser."""
-    out = np.empty((len(factors), M.shape[1]))
-    for k in range(len(factors)):
-        for j in range(M.shape[1]):
-            out[k, j] = 0.0
-        _add_products(out[k], factors[k], M, 0)
+    # Every M goes in as read-only, so that the kernel is compiled once.
+    out, M = np.zeros((len(factors), M.shape[1])), np.ascontiguousarray(M).view()
+    M.setflags(write=False)
+    _multiply(np.array(factors, order="C"), M, out)
     return out
+
+
+@kernel
+def _multiply(factors: np.ndarray, M: np.ndarray, out: np.ndarray) -> None:
+    for k in range(len(factors)):
+        _add_products(out[k], factors[k], M, 0)
 
 
 @kernel
@@ -340,8 +344,11 @@ def kick(
             labels[i] = best.labels[i]
         for k in range(K):
             sizes[k] = best.sizes[k]
-        for pair in ((best.X, X), (best.A, trial.A), (best.B, trial.B), (best.W, trial.W), (best.S, trial.S)):
-            _copy(pair[0], pair[1])
+        _copy(best.X, X)
+        _copy(best.A, trial.A)
+        _copy(best.B, trial.B)
+        _copy(best.W, trial.W)
+        _copy(best.S, trial.S)
         kind, k, other = draws[attempt, 0], int(draws[attempt, 1] * K), draws[attempt, 2]
         if kind < 0.65:
             relocate(wd, w, trial, k, int(other * n))

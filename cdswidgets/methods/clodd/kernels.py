@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ...fitting.compiled import kernel
+from ...fitting.compiled import inlined, kernel
 
 
 class Sums(NamedTuple):
@@ -101,7 +101,8 @@ def add_best(sums: Sums, m: np.ndarray, alpha: float, gamma: float) -> float:
     cuts, P, corner, edge, edge_t = sums
     c, n, total = len(m) - 2, cuts[-1], corner[-1]
     all_within, all_area, all_edges = _totals(sums, m[:-1])
-    edge_weight, top, choice = (1.0 - alpha) / c, -np.inf, 0
+    edge_weight, top = (1.0 - alpha) / c, -np.inf
+    choice = np.int64(0)  # a plain 0 is a type of its own, for which _insert would be compiled again
     values = np.empty(len(cuts))
     for j in range(c):
         a, b = m[j], m[j + 1]
@@ -183,7 +184,7 @@ def _spread(m: np.ndarray, anchor: int, gap: int) -> None:
         m[j] = max(min(m[j], m[j + 1] - gap), j * gap)
 
 
-@kernel
+@inlined
 def _jostle(sums: Sums, best: np.ndarray, alpha: float, gamma: float, tries: int, random: Generator) -> float:
     """Try moves of several boundaries at once, keeping those that gain. Returns E.
 
@@ -216,7 +217,7 @@ def _jostle(sums: Sums, best: np.ndarray, alpha: float, gamma: float, tries: int
     return record
 
 
-@kernel
+@inlined
 def _settle(sums: Sums, m: np.ndarray, alpha: float, gamma: float, tries: int, random: Generator) -> float:
     """Climb, and jostle where the size of the smallest block is holding E down."""
     score = climb(sums, m, alpha, gamma)
@@ -226,24 +227,35 @@ def _settle(sums: Sums, m: np.ndarray, alpha: float, gamma: float, tries: int, r
     return score
 
 
+@inlined
+def _throw(m: np.ndarray, least_gap: int, random: Generator) -> None:
+    """Put a few boundaries anywhere, and leave no block much narrower than `least_gap`."""
+    inner, last = len(m) - 2, m[-1]
+    for _ in range(1 + int(random.random() ** 2 * inner)):
+        _remove(m, 1 + int(random.random() * inner))
+        _insert(m, 1 + int(random.random() * (last - 1)))
+    gap = int(least_gap * 1.5 * random.random()) if random.random() < 0.5 else least_gap
+    _spread(m, 1 + int(random.random() * inner), min(max(gap, 1), last // (inner + 1)))
+
+
 @kernel
 def improve(sums: Sums, best: np.ndarray, alpha: float, gamma: float, kicks: int, random: Generator) -> float:
     """Settle, then throw a few boundaries anywhere and settle again, `kicks` times. Returns E."""
     m, inner, last = best.copy(), len(best) - 2, best[-1]
     tries = min(last, 25 * inner)
-    record = _settle(sums, best, alpha, gamma, 4 * tries, random)
-    for _ in range(kicks):
+    record = -np.inf
+    # The first and the last turn only settle, and try harder. One loop lets `_settle` be compiled once.
+    for turn in range(kicks + 2):
         _assign(m, best)
-        for _ in range(1 + int(random.random() ** 2 * inner)):
-            _remove(m, 1 + int(random.random() * inner))
-            _insert(m, 1 + int(random.random() * (last - 1)))
-        gap = int(_least_gap(best) * 1.5 * random.random()) if random.random() < 0.5 else _least_gap(best)
-        _spread(m, 1 + int(random.random() * inner), min(max(gap, 1), last // (inner + 1)))
-        score = _settle(sums, m, alpha, gamma, tries, random)
-        if score > record + 1e-12:
+        kicked, effort = 0 < turn <= kicks, 4 if turn == 0 else 8
+        if kicked:
+            _throw(m, _least_gap(best), random)
+            effort = 1
+        score = _settle(sums, m, alpha, gamma, effort * tries, random)
+        if not kicked or score > record + 1e-12:
             _assign(best, m)
             record = score
-    return _settle(sums, best, alpha, gamma, 8 * tries, random)
+    return record
 
 
 @kernel
