@@ -94,7 +94,10 @@ def without_blanks(table: pd.DataFrame) -> pd.DataFrame:
     for j in [j for j, dtype in enumerate(table.dtypes) if dtype.kind == "O"]:
         column = table.iloc[:, j]
         categorical = isinstance(column.dtype, pd.CategoricalDtype)
-        cells = (column.cat.categories if categorical else column).to_numpy(dtype=object)
+        if categorical or not isinstance(column.dtype, pd.StringDtype):
+            cells = (column.cat.categories if categorical else column).to_numpy(dtype=object)
+        else:
+            cells = column.unique().to_numpy(dtype=object)
         if blanks := list({x for x in cells if isinstance(x, str) and not x.strip()}):
             cleaned = table.copy(deep=False) if cleaned is table else cleaned
             cleaned.isetitem(

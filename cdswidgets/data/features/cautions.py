@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...wording import listed, shown
 from ..containers import is_real
-from .scales import are_dates
+from .scales import are_answers, are_dates
 
 _MANY_CATEGORIES = 50
 _SENTINELS = (-99, -999, -9999, -99999, -999.9, -99.99, -999.99)
@@ -31,6 +31,11 @@ def cautions(
             yield (
                 f"Column {shown(label)} has {count:,} different texts, so as categories it makes most "
                 f"pairs differ. If it holds names or free text, pass column_weights={{{shown(label)}: 0}}."
+            )
+        elif dtype.kind == "O" and (strays := _strays_on_a_scale(table.iloc[:, place])):
+            yield (
+                f"Column {shown(label)} looks like a scale, but stays unordered, as {listed(strays)} has no "
+                f"place on it. If that is no answer, pass na_values={strays!r} to read."
             )
     if (keys := _keys_of_a_long_table(table)) and not any(key in meant for key in keys):
         yield (
@@ -62,10 +67,22 @@ def _count_of_texts(column: pd.Series) -> int:
     """0 for a column that is not plain text."""
     if isinstance(column.dtype, pd.CategoricalDtype) or pd.api.types.infer_dtype(column) != "string":
         return 0
-    texts = column.dropna().unique()
+    texts = pd.Series(column.unique()).dropna().tolist()
     if len(texts) < _MANY_CATEGORIES or are_dates(texts[:100]):
         return 0
     return 0 if pd.to_numeric(pd.Series(texts[:100]), errors="coerce").notna().mean() > 0.5 else len(texts)
+
+
+def _strays_on_a_scale(column: pd.Series) -> list[str]:
+    """The one or two texts among at least four answers of a scale."""
+    if (
+        isinstance(column.dtype, pd.CategoricalDtype)
+        or pd.api.types.infer_dtype(column.iloc[:1000]) != "string"
+    ):
+        return []
+    texts = column.iloc[:1000].dropna().unique().tolist()
+    strays = [text for text in texts if not are_answers([text])] if 4 < len(texts) < 12 else []
+    return strays if len(strays) <= min(2, len(texts) - 4) else []
 
 
 def _keys_of_a_long_table(table: pd.DataFrame) -> list[Hashable]:

@@ -10,7 +10,7 @@ import pandas as pd
 from ...checks import InputError
 from ...versioned import Fields
 from ...wording import counted, listed, shown
-from ..limits import MAX_VALUE
+from ..limits import MAX_VALUE, row_blocks
 from . import metrics
 from .cautions import sentinel_notes
 from .columns import Column, infer_types, refuse_cells
@@ -85,17 +85,16 @@ class Measure:
             return values, np.zeros(len(plain), bool)
         position = {label: j for j, label in enumerate(table.columns)}
         chosen = [position[self.columns[j].label] for j in places]
-        numbers = (table if chosen == list(range(table.shape[1])) else table.take(chosen, axis=1)).to_numpy(
-            float
-        )
+        numbers = table if chosen == list(range(table.shape[1])) else table.take(chosen, axis=1)
+        numbers = numbers.to_numpy(float)
         low, high = np.fmin.reduce(numbers, axis=0), np.fmax.reduce(numbers, axis=0)
         sound = (low >= (0 if self.metric in _ON_AMOUNTS else -MAX_VALUE)) & (high <= MAX_VALUE)
         if self.metric not in metrics.TAKE_MISSING:
             sound &= ~np.isnan(numbers).any(axis=0)
-        values[:, slice(None) if plain.all() else places] = numbers
+        for rows in row_blocks(len(values), 16 * len(plain)):
+            values[rows, slice(None) if plain.all() else places] = numbers[rows]
         plain[places] = sound
-        if not plain.all():
-            values[:, ~plain] = 0.0
+        values[:, places[~sound]] = 0.0
         divisors = np.array([column.divisor for column in self.columns])
         if (divisors != 1).any():
             values /= divisors

@@ -19,6 +19,7 @@ from .unmeasured import Unmeasured
 
 _IDENTIFIER = re.compile(
     r"[Nn]o\.?|(?i:|#|nr\.?|index|key|names?|row.?names?|unnamed: 0|id[\W_].*|(.*[\W_])?id)|.*[a-z]I[Dd]"
+    r"|(?i:(respondent|response|sample|subject|patient|participant|student|customer|user)id)"
 )
 _UNIT = re.compile(
     r"(?i)site|plot|sample|subject|case|object|row|label|station|patient|participant|item|quadrat|transect"
@@ -32,6 +33,7 @@ _BOOKKEEPING = re.compile(
     r"|(recipient)?(firstname|lastname|email(address)?)|external(data)?reference|location(latitude|longitude)"
     r"|distributionchannel|userlanguage|collectorid|custom(data)?\d?|qrecaptchascore"
 )
+_HEAD = 5000
 _MOTHUR = ["label", "Group", "numOtus"]
 # How the caller's user can keep a column that was set aside, given its label and whether it holds numbers.
 Remedy = Callable[[Hashable, bool], str]
@@ -241,6 +243,9 @@ def _identifies(column: pd.Series, first: bool, n_columns: int) -> bool:
     if is_real(column.dtype):
         return label is not None and _numbers_identify(column, label, declared, first and n_columns > 2)
     if column.dtype.kind != "O" or (isinstance(column.dtype, pd.CategoricalDtype) and not declared):
+        return False
+    head = column.iloc[:_HEAD]
+    if len(column) > _HEAD and _content(head) == "string" and head.nunique() < 0.02 * _HEAD:
         return False
     known = column.dropna()
     if len(known) < 0.9 * len(column) or _content(known) != "string":

@@ -172,7 +172,7 @@ def _scales_of(column: pd.Series) -> Iterable[tuple[int, dict[str, int]]]:
     try:
         if column.iloc[:200].nunique() > _MOST_ANSWERS:
             return
-        texts = list(column.dropna().unique())
+        texts = pd.Series(column.unique()).dropna().tolist()
     except TypeError:
         return
     if len(texts) > _MOST_ANSWERS or not all(isinstance(text, str) for text in texts):
@@ -190,13 +190,18 @@ def _scales_of(column: pd.Series) -> Iterable[tuple[int, dict[str, int]]]:
                 yield number, by_answer
 
 
+def are_answers(texts: Iterable[str]) -> bool:
+    """Whether each of these is an answer on some scale."""
+    return all(any(x.fullmatch(_plain(text)) for scale in _PATTERNS for x in scale) for text in texts)
+
+
 def place_among(answer: object, levels: Iterable[object]) -> float:
     """The level that an answer spells in another way, NaN if it is no answer, and else −1."""
     if not isinstance(answer, str):
         return -1
     if _NO_ANSWER.fullmatch(words := _plain(answer)):
         return np.nan
-    known = any(pattern.fullmatch(words) for patterns in _PATTERNS for pattern in patterns)
+    known = are_answers([answer])
     return next((k for k, level in enumerate(levels) if known and _plain(str(level)) == words), -1)
 
 

@@ -6,6 +6,7 @@ Whatever is irregular further down makes this give up, and the general reader th
 import csv
 import io
 import re
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import IO, Any
@@ -23,7 +24,7 @@ from .delimited import text_lines
 from .formats import phylip
 from .layout import Found, Request, headed, pairs_in, table_in
 from .matrix import MOST_PREAMBLE, could_be_square
-from .numerals import MISSING
+from .numerals import MISSING, is_word
 from .opening import named_format, split_text
 from .source import Source
 
@@ -40,13 +41,17 @@ class _Irregular(Exception):
 
 @dataclass(frozen=True)
 class _Plan:
-    """Rows have `length` cells as written, and those at `places` are numbers."""
+    """Rows have `length` cells as written, and those at `places` are numbers.
+
+    Those at `literal` are text that pandas might take for numbers or booleans.
+    """
 
     delimiter: str
     decimal: str
     length: int
     places: np.ndarray
     markers: list[str]
+    literal: list[int]
 
 
 def read(source: Source, request: Request) -> Found | None:
@@ -74,6 +79,8 @@ def _read(stream: IO[bytes], request: Request) -> Found:
     if named_format(lines) or phylip.is_announced(lines):
         raise _Irregular
     sheet, delimiter = split_text(lines, form, request.notes)
+    if not sheet.is_verbatim:
+        raise _Irregular
     body = find_body(sheet, form.header, remarks)
     if body.more.ticks or body.more.remarks or (form.transpose and transposing.has_rows_of_text(body)):
         raise _Irregular
@@ -119,7 +126,12 @@ def _plan(body: Body, delimiter: str, request: Request) -> _Plan:
         numeric[:width] &= [cell in MISSING or bool(plain.fullmatch(cell)) for cell in sheet.cells(i, width)]
     numeric[: 2 if request.listed else int(body.named)] = False
     markers = [*MISSING, *request.form.missing_words]
-    return _Plan(delimiter, sheet.decimal, sheet.lengths[0], np.flatnonzero(numeric), markers)
+    literal = [j for j in np.flatnonzero(~numeric).tolist() if not all(map(_is_prose, sheet.column(j)))]
+    return _Plan(delimiter, sheet.decimal, sheet.lengths[0], np.flatnonzero(numeric), markers, literal)
+
+
+def _is_prose(text: str) -> bool:
+    return is_word(text) and text.lower() not in ("true", "false")
 
 
 def _options(plan: _Plan) -> dict[str, Any]:
@@ -129,25 +141,27 @@ def _options(plan: _Plan) -> dict[str, Any]:
     return options if exact else options | {"float_precision": "round_trip"}
 
 
-def _parse(stream: IO[bytes], plan: _Plan) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+def _parse(stream: IO[bytes], plan: _Plan) -> tuple[np.ndarray, dict[int, Texts]]:
     start, numeric = stream.tell(), plan.places.tolist()
-    frame = pd.read_csv(
-        stream,
-        sep=r"\s+" if plan.delimiter == " " else plan.delimiter,
-        skipinitialspace=True,
-        dtype=dict.fromkeys(range(plan.length), object) | dict.fromkeys(numeric, float),
-        na_values=dict.fromkeys(numeric, plan.markers),
-        **_options(plan),
-    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        frame = pd.read_csv(
+            stream,
+            sep=r"\s+" if plan.delimiter == " " else plan.delimiter,
+            # pandas is quicker at finding that a column is text than at being told.
+            dtype=dict.fromkeys(plan.literal, str) | dict.fromkeys(numeric, float),
+            na_values=dict.fromkeys(numeric, plan.markers),
+            **_options(plan),
+        )
     if frame.shape[1] != plan.length:
         raise _Irregular
-    texts = {j: frame[j].to_numpy() for j in set(range(plan.length)).difference(numeric)}
+    texts = {j: _texts(frame[j]) for j in set(range(plan.length)).difference(numeric)}
     last = frame[plan.length - 1]
     # pandas fills a short row with missing values, so the delimiters are counted.
-    if last.isna().any() or (last.dtype == object and (last.to_numpy() == "").any()):
+    if last.isna().any() or (plan.length - 1 in texts and "" in texts[plan.length - 1].distinct):
         stream.seek(start)
         count = sum(block.count(plan.delimiter.encode()) for block in iter(lambda: stream.read(1 << 20), b""))
-        count -= sum("".join(cells).count(plan.delimiter) for cells in texts.values())
+        count -= sum("".join(column.cells()).count(plan.delimiter) for column in texts.values())
         if count != len(frame) * (plan.length - 1):
             raise _Irregular
     numbers = np.empty((len(frame), len(numeric)), order="F")
@@ -156,7 +170,7 @@ def _parse(stream: IO[bytes], plan: _Plan) -> tuple[np.ndarray, dict[int, np.nda
     return numbers, texts
 
 
-def _parse_wide(stream: IO[bytes], plan: _Plan) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+def _parse_wide(stream: IO[bytes], plan: _Plan) -> tuple[np.ndarray, dict[int, Texts]]:
     """The run of numbers in each row is parsed as one long column."""
     before, width = int(plan.places[0]), len(plan.places)
     after, delimiter = plan.length - before - width, plan.delimiter.encode()
@@ -181,7 +195,9 @@ def _parse_wide(stream: IO[bytes], plan: _Plan) -> tuple[np.ndarray, dict[int, n
     if rows.shape != (len(edges), before + 1 + after):
         raise _Irregular
     places = [*range(before), *range(before + width, plan.length)]
-    return np.concatenate(blocks), dict(zip(places, np.delete(rows, before, axis=1).T, strict=True))
+    return np.concatenate(blocks), dict(
+        zip(places, map(Texts.of, np.delete(rows, before, axis=1).T), strict=True)
+    )
 
 
 def _blocks(stream: IO[bytes]) -> Iterator[list[bytes]]:
@@ -189,9 +205,7 @@ def _blocks(stream: IO[bytes]) -> Iterator[list[bytes]]:
         yield [line.rstrip(b"\r\n") for line in lines if not line.isspace()]
 
 
-def _checked(
-    numbers: np.ndarray, texts: dict[int, np.ndarray], plan: _Plan, body: Body, lines: range
-) -> Cells:
+def _checked(numbers: np.ndarray, texts: dict[int, Texts], plan: _Plan, body: Body, lines: range) -> Cells:
     """The cells as the general reader would have them."""
     width, places = len(body.labels), plan.places
     used = int((places < width).sum())
@@ -215,11 +229,20 @@ def _checked(
     return Cells(numbers, places, columns, lines, plan.decimal)
 
 
-def _tidied(cells: np.ndarray, plan: _Plan) -> Texts:
-    column = Texts.of(cells)
-    if (column.codes < 0).any():
+def _texts(column: pd.Series) -> Texts:
+    if pd.api.types.infer_dtype(column, skipna=False) != "string" or column.hasnans:
         raise _Irregular
+    if column.iloc[:1000].is_unique and len(set(names := column.tolist())) == len(names):
+        return Texts(names, np.arange(len(names)))
+    codes, distinct = pd.factorize(column)
+    return Texts(distinct.tolist(), codes)
+
+
+def _tidied(column: Texts, plan: _Plan) -> Texts:
     joined = "\n".join(["", *column.distinct, ""])
+    # A quote after a space has not been taken as one.
+    if '\n "' in joined:
+        raise _Irregular
     markers = set(plan.markers).difference(MISSING)
     plain = joined.isascii() and not any(x in joined for x in ("\n ", " \n", "\t", "\r", "\x1a", "\x1b"))
     if plain and not (markers and markers.intersection(column.distinct)):

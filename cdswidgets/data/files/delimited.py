@@ -90,6 +90,11 @@ def _find_delimiter(sample: list[str], notes: list[str]) -> str:
     if numbers and is_word(header) and "," not in header and any("," in row for row in rows):
         notes.append("The file was read as one column with decimal commas. If not, pass delimiter=','.")
         return ";"
+    # Eurostat's first cell holds commas, and its values are followed by spaces.
+    if keys := next(
+        filter(None, (re.match(r'"?[\w,]+\\\w+"? *([\t;,])', line) for line in sample[:10])), None
+    ):
+        return keys[1]
     return max(_DELIMITERS, key=lambda candidate: _plausibility(_above_footnotes(sample), candidate))
 
 

@@ -45,10 +45,12 @@ def has_header(sheet: Sheet, notes: list[str]) -> bool:
     numeric = [j for j, cells in enumerate(columns) if sum(map(is_number, cells)) > sum(map(is_word, cells))]
     words = [j for j in numeric if is_word(first[j])]
     numbers = [first[j] for j in numeric if is_number(first[j])]
+    texts = [j for j in range(width) if j not in numeric and is_word(first[j])]
+    recurs = len(texts) > 1 and all(first[j] in columns[j] for j in texts[:2])
     if not words and not numbers:
         recurring = sum(label in cells for label, cells in zip(first, columns, strict=True))
         found = recurring <= width / 2
-    elif len(words) >= len(numbers) or (words and _count_up(numbers)):
+    elif not (numbers and recurs) and (len(words) >= len(numbers) or (words and _count_up(numbers))):
         found = True
     elif words:
         raise Ambiguous(
@@ -83,7 +85,7 @@ def _has_a_corner(corner: str, below: tuple[str, ...], numbers: list[str]) -> bo
 
 def _are_labels(numbers: list[str], columns: list[tuple[str, ...]]) -> bool:
     """Whether numbers above columns of numbers are pandas' 0, 1, 2, … or years."""
-    if len(numbers) < 2 or not _count_up(numbers):
+    if len(numbers) < 2 or not (_count_up(numbers) or _count_up(numbers[::-1])):
         return False
     fractions = any(is_number(x) and not x.lstrip("-").isdecimal() for cells in columns for x in cells)
     if is_counting(numbers):

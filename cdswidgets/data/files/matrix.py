@@ -11,7 +11,7 @@ from ..limits import MAX_OBJECTS, check_matrix_size
 from .grid import Grid, has_empty_diagonal, pushed_right, triangle_side, widened
 from .labelled import Extras, read_labelled
 from .numerals import is_word
-from .sheet import Sheet
+from .sheet import JOINT, Sheet
 
 MOST_PREAMBLE = 30
 
@@ -117,6 +117,9 @@ def _starts_with_a_title(reading: _Reading, sheet: Sheet) -> bool:
         return bool(reading.names) or (not reading.bare and not has_empty_diagonal(block))
     if not reading.names or not np.isnan(block[0]).all():
         return False
+    # Only one object of a triangle has no values.
+    if reading.names[0].startswith("# ") or (len(block) > 2 and JOINT not in sheet.rows[first + 1]):
+        return True
     return reading.side != "lower" or sheet.is_set_apart(first) or not np.nan_to_num(block.diagonal(-1)).any()
 
 

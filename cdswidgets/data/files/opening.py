@@ -41,18 +41,16 @@ def open_binary(source: Source, form: Format, notes: list[str], *, features: boo
     unread.refuse_binary(source.head)
     limits.check_file_size(source.size)
     if source.head.startswith((workbook.XLSX, workbook.XLS)):
-        return _finished(workbook.read(source.read(), form.sheet, form.skip_rows, notes), "", form)
+        return _finished(workbook.read(source.read(), form.sheet, form.skip_rows, notes), "", form, notes)
     table = engines.read(source)
     return None if table is None else Parsed(table)
 
 
 def open_text(source: Source, form: Format, notes: list[str], *, features: bool) -> Sheet | Parsed:
     lines = text_lines(decode(source.read(), form.encoding, notes), form.skip_rows)
-    if (module := named_format(lines)) is eurostat:
-        lines = eurostat.plain("\n".join(lines), notes).split("\n")
-    elif module is not None:
-        return module.read("\n".join(_without_markers(lines, form)))
-    elif not features and form.diagonal is None and phylip.is_announced(lines):
+    if (module := named_format(lines)) is not None:
+        return module.read("\n".join(_without_markers(lines, form)).replace("\xa0", " "))
+    if not features and form.diagonal is None and phylip.is_announced(lines):
         square = phylip.read(_without_markers(lines, form))
         if square is not None:
             return Parsed(square)
@@ -63,10 +61,10 @@ def named_format(lines: list[str]) -> ModuleType | None:
     """The module that reads text which starts like this. A known format without one is refused."""
     start = ""
     for line in lines[:2000]:
-        start += line[: _SIGNED_CHARACTERS - len(start)] + "\n"
+        start += line[: _SIGNED_CHARACTERS - len(start)].replace("\xa0", " ") + "\n"
         if len(start) >= _SIGNED_CHARACTERS:
             break
-    found = next((module for module in (*_TEXT_FORMATS, eurostat) if module.SIGNATURE.match(start)), None)
+    found = next((module for module in _TEXT_FORMATS if module.SIGNATURE.match(start)), None)
     if found is None:
         unread.refuse_text(start[:8192])
     return found
@@ -75,10 +73,13 @@ def named_format(lines: list[str]) -> ModuleType | None:
 def split_text(lines: list[str], form: Format, notes: list[str]) -> tuple[Sheet, str]:
     """The sheet, and its delimiter."""
     sheet, delimiter = split_lines(lines, form.delimiter, notes)
-    return _finished(sheet, delimiter, form), delimiter
+    return _finished(sheet, delimiter, form, notes), delimiter
 
 
-def _finished(sheet: Sheet, delimiter: str, form: Format) -> Sheet:
+def _finished(sheet: Sheet, delimiter: str, form: Format, notes: list[str]) -> Sheet:
+    if (top := eurostat.header_row(sheet)) is not None:
+        eurostat.make_plain(sheet, top, notes)
+        sheet.is_verbatim = False
     sheet.mark_missing(form.missing_words)
     if form.decimal is None:
         sheet.find_decimal(point_is_usual=delimiter != ";")

@@ -25,6 +25,7 @@ class Sheet:
     width: int = 0
     decimal: str = "."
     remarks: list[str] = field(default_factory=list)
+    is_verbatim: bool = True  # False once cells or columns differ from the file's
 
     @classmethod
     def of(cls, records: Iterable[tuple[int, Sequence[str]]], notes: list[str]) -> "Sheet":
@@ -91,6 +92,7 @@ class Sheet:
     def drop_margin(self) -> None:
         """A table need not start in a spreadsheet's first column."""
         while all(row.startswith(JOINT) for row in self.rows):
+            self.is_verbatim = False
             self.rows = [row[1:] for row in self.rows]
             self.lengths = [length - 1 for length in self.lengths]
 

@@ -43,15 +43,15 @@ def declared(sheet: Sheet) -> Subheaders | None:
     first, second = sheet.cells(0, sheet.width), sheet.cells(1, sheet.width)
     if second[0] == "#q2:types":
         return Subheaders(1, nominal=frozenset(j for j, x in enumerate(second) if x == "categorical"))
-    respondents = re.fullmatch(r"(?i)respondent[ _]?id", first[0])
-    if not second[0] and (respondents or {_ANSWER, _FREE_TEXT} & set(second)):
+    key = next((j for j, x in enumerate(first[:30]) if re.fullmatch(r"(?i)respondent[ _]?id", x)), None)
+    if not second[key or 0] and (key is not None or {_ANSWER, _FREE_TEXT} & set(second)):
         return _of_surveymonkey(sheet, first, second)
-    if sheet.lines[1] != sheet.lines[0] + 1 or any(map(is_number, second[:_MOST_COLUMNS])):
+    if any(map(is_number, second[:_MOST_COLUMNS])):
         return None
     below = [sheet.cells(i, sheet.width) for i in range(2, min(len(sheet), 20))]
     if not orange.are_types(second, below):
         return None
-    flagged = orange.are_flags(below[0]) and sheet.lines[2] == sheet.lines[1] + 1
+    flagged = orange.are_flags(below[0])
     flags = [set(cell.split()) for cell in below[0]] if flagged else []
     return Subheaders(
         1 + flagged,

@@ -88,7 +88,7 @@ def _row_names(names: Texts) -> pd.Index:
     texts = names.distinct
     if len(texts) == len(names.codes) and texts[0].isdecimal() and is_counting(texts):
         return pd.RangeIndex(int(texts[0]), int(texts[0]) + len(texts))
-    return pd.Index(names.cells())
+    return pd.Index(texts if len(texts) == len(names.codes) else names.cells())
 
 
 def _leads_with_numbers_of_rows(table: pd.DataFrame) -> bool:

@@ -82,9 +82,9 @@ def _wrong_diagonal(square: Square) -> InputError:
     enough = known.mean() >= 0.5 and np.isfinite(own).all()
     if enough and np.allclose(own, 1.0, rtol=0, atol=1e-5):
         return _similarities(square, "The diagonal is all ones, so these look like similarities.", False)
+    if enough and np.ptp(own) > 0 and square.is_whole() and _gather_on_the_diagonal(square, largest.mean()):
+        return _counts(square)
     if enough and largest.mean() >= 0.75:
-        if square.is_whole() and np.ptp(own) > 0:
-            return _counts(square)
         found = "The diagonal holds the largest values, so these look like similarities."
         return _similarities(square, found, False)
     i = int(np.abs(np.where(known, diagonal, 0)).argmax())
@@ -116,11 +116,19 @@ def _similarities(square: Square, found: str, may_be_distances: bool = True) -> 
     return Ambiguous(found, advice, [choice, AS_COUNTS, AS_FEATURES], for_files)
 
 
+def _gather_on_the_diagonal(square: Square, share_largest: float) -> bool:
+    """As counts of confusions and citations do, and percentages of "same" answers do not."""
+    own, total = np.nansum(square.cells.diagonal()), sum(np.nansum(block) for _, block in square.blocks())
+    if square.largest() <= 100:
+        return share_largest >= 0.75 and bool(own > 0.3 * total)
+    return share_largest >= 0.75 or bool(share_largest >= 0.3 and own > 3 * total / len(square.cells))
+
+
 def _counts(square: Square) -> Ambiguous:
     alike = as_similarities(square)
     return Ambiguous(
-        "The diagonal holds the largest values, and all are whole numbers, so these look like counts, such "
-        "as confusions.",
+        "The values are whole numbers that are largest on the diagonal, so these look like counts, such as "
+        "confusions.",
         "Convert them with Dissimilarity.from_counts(matrix). For similarities there is "
         "Dissimilarity.from_similarity, and for objects by variables Dissimilarity.from_features.",
         [AS_COUNTS, alike, AS_FEATURES],

@@ -13,8 +13,9 @@ from ...checks import InputError
 from ...wording import counted, listed, shown
 from ..containers import float_copy, is_real, parse_numbers
 from ..doubts import AS_FEATURES, Ambiguous, Assumption, Choice
+from ..features.scales import are_answers
 from ..limits import check_matrix_size
-from ..names import Names, names_of
+from ..names import Names, loosely, names_of, repeats
 from .headings import DISTANCE, meaning, words_of
 from .square import SLIGHT, Square
 
@@ -170,6 +171,10 @@ class PairList:
         found = f"The table was read as a list of pairs, with the values in column {shown(label)}."
         if (left_out := self.n_left_out) and not counts:
             found += f" Left out of the list: {counted(left_out, 'pair')}."
+            spellings = [loosely(name).strip(".") for name in self.names]
+            if twice := set(repeats(spellings)):
+                alike = (name for name, x in zip(self.names, spellings, strict=True) if x in twice)
+                found += f" These count as different objects: {listed(alike)}."
         if not others:
             return found
         choices = [Choice(f"Values in column {other}", {"value": other}) for other in others[:12]]
@@ -201,7 +206,7 @@ def find_pairs(table: pd.DataFrame) -> PairList | None:
         overlap = (ours & theirs).sum() >= 0.25 * min(ours.sum(), theirs.sum())
         if not overlap and not _are_twins(*pairs.labels, named_sides=True):
             continue
-        if n < 3 or len(pd.unique(pairs.i * n + pairs.j)) < 0.75 * len(table):
+        if n < 3 or are_answers(pairs.names) or len(pd.unique(pairs.i * n + pairs.j)) < 0.75 * len(table):
             continue
         if not pairs.is_convincing():
             # A few names that two columns share are the answers to two questions.

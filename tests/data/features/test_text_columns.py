@@ -102,3 +102,11 @@ def test_a_transposed_table_may_hold_categories_and_annotations():
     assert turned.names == clean.names and np.array_equal(turned.matrix, clean.matrix)
     taxa = parse("#OTU ID\tA\tB\tC\ttaxonomy\n11\t1\t4\t0\tk__x\n17\t1\t5\t2\tk__y\n", transpose=True)
     assert taxa.names == ("A", "B", "C") and taxa.matrix[0, 1] == 5
+
+
+def test_a_scale_with_a_stray_answer_says_why_it_has_no_order():
+    text = "q,x\n" + "".join(
+        f"{q},{x}\n" for x, q in enumerate(["Never", "Rarely", "Often", "Always", "Pass"] * 2)
+    )
+    assert "na_values=['Pass']" in " ".join(parse(text).notes)
+    assert "Never < Rarely < Often < Always" in " ".join(parse(text, na_values=["Pass"]).notes)

@@ -193,3 +193,28 @@ def test_every_choice_is_an_option_of_read_and_damage_is_an_input_error(path):
                 assert len(read_bytes(cut, path.name)) >= 2
             except cw.InputError as error:
                 assert str(error).startswith(path.name)
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("clustal.pim", lambda text: text.replace(" ", "\xa0")),
+        ("eurostat.tsv", lambda text: "A title\n\n" + text.replace("\t", ";")),
+        ("orange.tab", lambda text: text.replace("\n", "\n\n")),
+        ("mega_export.csv", lambda text: "Divergences,,,,\n" + text),
+        ("surveymonkey.csv", lambda text: re.sub(r"(?m)^([^,\n]*),(.*)", r"\2,\1", text)),
+        ("surveymonkey.csv", lambda text: text.replace("RespondentID", "RESPONDENTID")),
+        ("worldbank.csv", lambda text: text.replace('"2019","2020","2021"', '"2021","2020","2019"')),
+    ],
+    ids=lambda value: "",
+)
+def test_other_ways_to_write_the_same_file(name, change):
+    clean, other = cw.read(CASES / name), read_bytes(change((CASES / name).read_text()).encode(), name)
+    assert other.names == clean.names and np.array_equal(other.matrix, clean.matrix)
+
+
+def test_slips_in_a_list_are_pointed_out():
+    text = (CASES / "mash_dist.tsv").read_text()
+    assert "objects: 'Ash', 'ash'" in read_bytes(text.replace("ash", "Ash", 1).encode(), "f").notes[-1]
+    with pytest.raises(cw.InputError, match="#DIV/0!"):
+        read_bytes(text.replace("0.0", "#DIV/0!", 1).encode(), "f")

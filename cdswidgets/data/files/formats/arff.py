@@ -69,7 +69,9 @@ def _column(label: str, kind: str, cells: tuple[str, ...]) -> Any:
             )
         return numbers
     values = np.array([None if cell == "?" else cell for cell in cells], dtype=object)
-    return pd.Categorical(values) if kind.startswith("{") else values
+    # Text such as a ticket's number is no measurement, even if most of it is digits.
+    digits = kind.lower().startswith("string") and parse(cells[:1000], ".")[1].mean() < 0.5
+    return pd.Categorical(values) if kind.startswith("{") or digits else values
 
 
 def _unquoted(text: str) -> str:
