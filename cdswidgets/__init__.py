@@ -8,8 +8,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from ._first_pickles import register_former_modules as _register_former_modules
-
-__version__ = "0.1.0"
+from ._version import VERSION as __version__  # noqa: F401
 
 _register_former_modules()
 
@@ -37,6 +36,7 @@ _HOMES = {
     "methods.mds": ["MDSResult", "mds"],
     "methods.partition": ["PartitionResult", "clara", "kmeans", "kmedians", "pam"],
     "analysis.silhouette": ["silhouette"],
+    "reporting": ["report"],
     "saving.archive": ["load"],
     "methods.vat": ["VATResult", "vat"],
 }
@@ -81,6 +81,7 @@ __all__ = [
     "mds",
     "pam",
     "read",
+    "report",
     "silhouette",
     "vat",
 ]
@@ -111,6 +112,7 @@ if _TYPE_CHECKING:
     from .methods.mds import MDSResult, mds
     from .methods.partition import PartitionResult, clara, kmeans, kmedians, pam
     from .methods.vat import VATResult, vat
+    from .reporting import report
     from .saving.archive import load
 else:
 

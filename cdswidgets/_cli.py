@@ -10,14 +10,19 @@ from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
 
-from . import __version__
+import cdswidgets as cw
+
 from ._assets import folder
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="cdswidgets", description="Cluster and map dissimilarities, live.")
-    parser.add_argument("--version", action="version", version=f"cdswidgets {__version__}")
-    lab = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
+    parser.add_argument("--version", action="version", version=f"cdswidgets {cw.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    report = _report_command(
+        commands.add_parser("report", help="write an HTML report on a file, with no notebook")
+    )
+    lab = commands.add_parser(
         "lab",
         allow_abbrev=False,
         help="open JupyterLab on the course, or on your own file",
@@ -34,6 +39,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         help="where the notebooks go (default: %(default)s)",
     )
     options, for_jupyter = parser.parse_known_args(arguments)
+    if options.command == "report":
+        _write_report(report, parser.parse_args(arguments))
+        return
     if options.file is not None and not options.file.is_file():
         lab.error(f"there is no file {options.file}. If that is an option's value, write --option=value.")
     if find_spec("jupyterlab") is None:
@@ -45,6 +53,39 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except OSError as error:
         lab.error(f"cannot write the notebooks: {error}. Choose another folder with --dir.")
     _launch(notebook, for_jupyter)
+
+
+def _report_command(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
+    parser.description = "Write one HTML file that needs no kernel and no network. It contains the data."
+    parser.add_argument("file", type=Path, metavar="FILE", help="a table, a matrix or a saved result")
+    parser.add_argument(
+        "-o", "--output", type=Path, help="default: FILE's name with -report.html, in this folder"
+    )
+    parser.add_argument("-k", "--clusters", type=int, metavar="K", help="default: as many as are found")
+    parser.add_argument("--groups", metavar="COLUMN", help="a column of known classes, shown but not fitted")
+    parser.add_argument(
+        "--metadata", type=Path, metavar="FILE", help="a table about the objects, matched by name"
+    )
+    parser.add_argument(
+        "--leave-out", action="append", metavar="COLUMN", help="a column not to fit; may be repeated"
+    )
+    parser.add_argument("--scale", action="store_true", help="divide each column by its standard deviation")
+    return parser
+
+
+def _write_report(parser: argparse.ArgumentParser, options: argparse.Namespace) -> None:
+    output = options.output or Path(f"{options.file.stem}-report.html")
+    if output.resolve() in [path.resolve() for path in (options.file, options.metadata) if path is not None]:
+        parser.error(f"the report would overwrite {output}. Choose another name with --output.")
+    try:
+        data, groups = options.file, options.groups
+        if options.leave_out or options.scale:
+            data, groups = cw.as_dissimilarity(data, groups).with_columns(leave_out=options.leave_out), None
+            data = data.remeasure(scale="sd") if options.scale else data
+        cw.report(data, output, options.clusters, groups=groups, metadata=options.metadata)
+    except (cw.InputError, ImportError, OSError) as error:
+        parser.exit(1, f"cdswidgets report: {error}\n")
+    print(f"Wrote {output}. It contains the data.")
 
 
 def copy_notebooks(target: Path) -> Path:

@@ -2,6 +2,7 @@
 // gestures in the unit square of a figure, shows tooltips, hears the timeline's keys and saves downloads.
 
 import { watchAccess } from "./access.js";
+import { watchActs } from "./acts.js";
 import { Tooltip } from "./tooltip.js";
 
 /** @typedef {[number, number]} Point */
@@ -13,6 +14,7 @@ import { Tooltip } from "./tooltip.js";
  */
 
 const SVG = "http://www.w3.org/2000/svg";
+const WAITS_FOR_BQPLOT = 600;
 const CLICK_PIXELS = 4;
 const HOVER_MILLISECONDS = 50;
 /** @type {Record<string, string>} */
@@ -21,6 +23,11 @@ const COMMANDS = { " ": "toggle", ArrowLeft: "back", ArrowRight: "forward", Home
 /** @param {Event} event @param {string} selector @returns {HTMLElement | null} */
 function closest(event, selector) {
   return event.target instanceof Element ? event.target.closest(selector) : null;
+}
+
+/** An explorer may show another inside itself, and each answers for its own. @param {Event} event @param {Element} root */
+function isFor(event, root) {
+  return closest(event, ".cw-explorer") === root;
 }
 
 /** The figure's plot area in the window, once bqplot has drawn it. @param {Element} figure */
@@ -117,7 +124,7 @@ function watchHover(model, root, signal) {
   /** @param {PointerEvent} event */
   const move = (event) => {
     const figure = closest(event, ".cw-figure");
-    if (!figure || event.buttons) return hide();
+    if (!figure || event.buttons || !isFor(event, root)) return hide();
     pointer = { figure, at: [event.clientX, event.clientY] };
     timer ||= window.setTimeout(ask, HOVER_MILLISECONDS);
   };
@@ -137,7 +144,7 @@ function watchInput(model, root, signal) {
   /** @param {PointerEvent} event */
   const press = (event) => {
     const figure = closest(event, ".cw-figure");
-    if (figure && event.button === 0) track(model, figure, event);
+    if (figure && event.button === 0 && isFor(event, root)) track(model, figure, event);
   };
   /** @param {KeyboardEvent} event */
   const key = (event) => {
@@ -145,7 +152,7 @@ function watchInput(model, root, signal) {
     const command = COMMANDS[event.key];
     const onPlot = event.target === root || closest(event, ".cw-figure, .cw-stage > canvas");
     const ours = onPlot || (event.key !== " " && closest(event, ".cw-timeline button"));
-    if (!command || !ours) return;
+    if (!command || !ours || !isFor(event, root)) return;
     event.preventDefault();
     event.stopPropagation();
     model.send({ type: "command", command });
@@ -159,7 +166,7 @@ function watchInput(model, root, signal) {
   };
   /** @param {MouseEvent} event */
   const expand = (event) => {
-    if (!closest(event, ".cw-expand")) return;
+    if (!closest(event, ".cw-expand") || !isFor(event, root)) return;
     if (document.fullscreenElement) document.exitFullscreen();
     else root.requestFullscreen();
   };
@@ -169,9 +176,18 @@ function watchInput(model, root, signal) {
   root.addEventListener("keydown", key, { signal });
 }
 
+/** Once the kernel has gone, nothing can be changed, by keys either. @param {HTMLElement} root @param {AbortSignal} signal */
+function watchKernel(root, signal) {
+  const observer = new MutationObserver(() => (root.inert = root.matches(".jupyter-widgets-disconnected")));
+  observer.observe(root, { attributeFilter: ["class"] });
+  signal.addEventListener("abort", () => observer.disconnect());
+}
+
 /** @param {{model: Model, el: HTMLElement}} context */
 function render({ model, el }) {
   const life = new AbortController();
+  const id = Math.random().toString(36);
+  let waits = 0;
   /** @type {(text: string) => void} */
   let showTooltip = () => {};
   /** @type {HTMLElement | null} */
@@ -179,6 +195,7 @@ function render({ model, el }) {
 
   /** @param {any} message @param {DataView[]} buffers */
   const receive = (message, buffers) => {
+    if (message.type === "roll call" && el.isConnected) model.send({ type: "here", id });
     if (message.type === "tooltip") showTooltip(message.text);
     // Of two views of one explorer, only the one whose button was pressed saves the file.
     if (message.type === "download" && root?.dataset.pressed) {
@@ -204,15 +221,21 @@ function render({ model, el }) {
       showTooltip = watchHover(model, found, life.signal);
       watchInput(model, found, life.signal);
       watchAccess(found, life.signal);
+      watchActs(found, (act, key, value) => model.send({ type: "act", act, key, value }), life.signal);
+      watchKernel(found, life.signal);
       found.addEventListener("click", () => (found.dataset.pressed = "yes"), { signal: life.signal });
     }
     if (root?.querySelector(".cw-figure .plotarea_events")) model.send({ type: "visible" });
+    else if (root?.querySelector(".cw-figure")?.checkVisibility() && ++waits > WAITS_FOR_BQPLOT) model.send({ type: "unknown" });
     else setTimeout(attach, 50);
   };
 
   model.on("msg:custom", receive);
+  model.send({ type: "here", id });
   attach();
   return () => {
+    // The notebook may be closing, and its kernel gone.
+    if (!root?.matches(".jupyter-widgets-disconnected")) Promise.resolve().then(() => model.send({ type: "gone", id })).catch(() => {});
     life.abort();
     model.off("msg:custom", receive);
   };

@@ -35,7 +35,7 @@ function render({ model, el }) {
     const cluster = map.scene?.labels[index];
     const named = cluster === undefined ? "" : map.scene?.clusterNames[cluster];
     const lines = [names[index], groups[index] && `group: ${groups[index]}`];
-    if (cluster !== undefined) lines.push(`cluster ${cluster}${named ? `: ${named}` : ""}`);
+    if (cluster !== undefined) lines.push(`${map.scene?.noun} ${cluster}${named ? `: ${named}` : ""}`);
     return lines.filter(Boolean).join("\n");
   };
 

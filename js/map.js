@@ -146,7 +146,7 @@ export class MapCanvas {
     if (cluster >= 0) {
       const size = this.#members(cluster).reduce((sum, member) => sum + member, 0);
       const hint = this.draggable ? "Click to select them, or drag to refit from there." : "Click to select them.";
-      text = `${this.scene.clusterNames[cluster] || `Cluster ${cluster}`}: ${size.toLocaleString("en")} objects\n${hint}`;
+      text = `${this.scene.clusterNames[cluster] || `${this.scene.noun} ${cluster}`}: ${size.toLocaleString("en")} objects\n${hint}`;
     }
     this.canvas.style.cursor = this.panning ? "move" : cluster >= 0 && this.draggable ? "grab" : "";
     const box = this.canvas.getBoundingClientRect();

@@ -120,7 +120,7 @@ export class Painter {
   /** @param {import("./scene.js").Scene} scene @param {Room} room */
   #numbers(scene, room) {
     this.#pen.font = `bold ${this.#theme.size + 2}px ${this.#theme.font}`;
-    for (let k = 0; 2 * k < this.clusters.length; k++) {
+    for (let k = 0; scene.numbered && 2 * k < this.clusters.length; k++) {
       const text = shortened(scene.clusterNames[k] || String(k), 24);
       this.#label(text, this.clusters[2 * k], this.clusters[2 * k + 1], room, [RING_PIXELS + 2], true);
     }

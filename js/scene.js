@@ -16,6 +16,8 @@
  * @property {{names: string[], points: Point[], joined: boolean}[]} chains
  * @property {number[]} extent Left, bottom, right and top of what should be in view.
  * @property {number} unit
+ * @property {string} noun What a cluster is called.
+ * @property {boolean} numbered Whether cluster points have their numbers or names beside them.
  * @property {number} spokes How strongly objects are tied to their cluster point, from 0 to 1.
  * @property {boolean} final Whether this is a result, and not a step on the way to one.
  */

@@ -15,13 +15,15 @@ import cdswidgets as cw
 HOME = ROOT / "cdswidgets"
 # Each layer may import those on the lines before its own.
 LAYERS = [
-    {"_assets", "_first_pickles", "checks", "wording"},
+    {"_assets", "_first_pickles", "_version", "checks", "wording"},
     {"versioned"},
     {"data", "pictures", "saving", "live"},
     {"profiles"},
     {"datasets", "fitting", "views"},
     {"methods"},
     {"analysis"},
+    {"markup"},
+    {"reporting"},
     {"shell", "sklearn"},
     {"explorers"},
     {"__init__"},

@@ -14,7 +14,7 @@ from ..fitting.geometry import shortest_path_fill, turned_onto
 from ..fitting.labels import adjusted_rand, match
 from ..fitting.steps import Steps, silently
 from ..methods.anneal import anneal_steps
-from ..methods.cds import cds_steps, map_steps
+from ..methods.cds import CDSResult, cds_steps, map_steps
 from ..methods.clodd import clodd_steps
 from ..methods.hierarchy import hierarchy_steps
 from ..methods.partition import kmeans_steps, pam_steps
@@ -39,6 +39,7 @@ class Comparison:
     names: tuple[str, ...]
     parameters: dict[str, Any]
     notes: tuple[str, ...]
+    _fit: CDSResult | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """Each object's cluster under each method."""
@@ -46,6 +47,10 @@ class Comparison:
 
     def __repr__(self) -> str:
         return repr(self.table)
+
+
+def fit_of(comparison: Comparison) -> CDSResult | None:
+    return comparison._fit
 
 
 def comparison_steps(
@@ -86,7 +91,13 @@ def comparison_steps(
     points = dict.fromkeys(partitions, shared_map) | {"CDS": own @ rotation + shift}
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
     return Comparison(
-        table, partitions, points, tuple(data.names), {"n_clusters": n_clusters, "seed": seed}, tuple(notes)
+        table,
+        partitions,
+        points,
+        tuple(data.names),
+        {"n_clusters": n_clusters, "seed": seed},
+        tuple(notes),
+        fit,
     )
 
 

@@ -1,9 +1,10 @@
 """Active clustering: answer the questions yourself, or replay a full matrix against random questions."""
 
+import io
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 import ipywidgets as ui
 import numpy as np
@@ -21,12 +22,14 @@ from ..pictures.guide import Guide
 from ..pictures.matrix import by_cluster
 from ..pictures.palette import N_COLORS, color
 from ..saving import archive
+from ..saving.spreadsheet import spreadsheet_text
 from ..shell import code
+from ..shell.colors import ColorBy
 from ..shell.explorer import Explorer
-from ..shell.map import Map, color_option
+from ..shell.map import Map
 from ..shell.measured import MeasuredExplorer
 from ..shell.panels.clusters import known_groups
-from ..shell.panels.export import Export
+from ..shell.panels.export import Export, Offer
 from ..shell.panels.tabs import Panel
 from ..shell.parameters import Clusters, Option, Seed, power
 from ..shell.state import F, Settings, State, Subject
@@ -35,9 +38,6 @@ from ..views.chart import Chart, Series
 from ..views.matrix import MatrixView
 from ..views.question import Question
 from ..views.text import Table
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _STRATEGIES = {"active": "most doubtful objects", "variance": "the paper's variance rule"}
 
@@ -93,7 +93,7 @@ def _known(n: int, pairs: np.ndarray, values: np.ndarray | list[float]) -> np.nd
 
 class ReplayExplorer(ActiveExplorer[ReplayFrame], MeasuredExplorer[ReplayFrame, AnnealResult]):
     strategy = Option("active", "Ask about", "How the next pairs are chosen.", _STRATEGIES)
-    color_by = color_option("cluster", "group")
+    color_by = ColorBy("cluster", "group")
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
         self._costs = self._state.add(
@@ -105,7 +105,7 @@ class ReplayExplorer(ActiveExplorer[ReplayFrame], MeasuredExplorer[ReplayFrame, 
             Map(self._state, "Map of the full data", controls=self._map_controls()),
             self._state.add(MatrixView("Pairs measured so far (blue: not yet)")),
         )
-        tabs = [*known_groups(self._state), self._export_tab()]
+        tabs = [*self._finding_tabs(), *self._columns_tab(), *known_groups(self._state), self._export_tab()]
         return [[self._costs], [self._map.view, self._matrix]], tabs
 
     def _prepare(self) -> Steps[None]:
@@ -182,7 +182,11 @@ class AskingExplorer(ActiveExplorer[_Standing]):
         groups = None if groups is None else np.asarray(groups, dtype=object)
         if groups is not None and groups.shape != (len(self._names),):
             raise InputError(f"groups needs one value for each of the {len(self._names)} names.")
-        self._state.subject = Subject(self._names, self._names, groups, self._guide)
+        table = pd.DataFrame(index=list(self._names))
+        metadata = self._matched_metadata(table, self._names)
+        self._state.subject = Subject(
+            self._names, self._names, groups, self._guide, table=table, metadata=metadata
+        )
         self._set(data.parameters if resumed else {})
 
     def _guide(self) -> Guide:
@@ -198,7 +202,7 @@ class AskingExplorer(ActiveExplorer[_Standing]):
         self._matrix = self._state.add(MatrixView("Answers so far (blue: not asked)"))
         side = ui.VBox([self._question.widget, self._members.widget])
         self._matrix.cell = ui.Box([side, self._matrix.widget], _dom_classes=["cw-grid"])
-        return [[self._matrix]], [self._export_tab()]
+        return [[self._matrix]], [self._export_tab(), *self._finding_tabs()]
 
     def _answer(self, pair: tuple[int, int], value: float) -> None:
         self._given.tell([pair], [value], replace=True)
@@ -243,7 +247,21 @@ class AskingExplorer(ActiveExplorer[_Standing]):
         return code.script(*_session_code(code.literal(self._names), self._settings(), list(answers), values))
 
     def _export_tab(self) -> Export:
-        return _SessionExport(self._state, self._script, self._snapshot, lambda: self.session, self._inquiry)
+        return _SessionExport(self._state, self._script, self._offers(), self._inquiry)
+
+    def _offers(self) -> list[Offer]:
+        def answers() -> bytes:
+            return spreadsheet_text(self.session.answers.set_index("first")).encode("utf-8-sig")
+
+        def session() -> bytes:
+            archive.write(self.session, file := io.BytesIO())
+            return file.getvalue()
+
+        return [
+            Offer("Answers", "Every answer so far, as CSV.", "csv", answers),
+            Offer("Session", "The answers and the settings; cw.explore resumes it.", "cdsw", session),
+            *(offer for offer in super()._offers() if offer.suffix not in ("csv", "cdsw")),
+        ]
 
 
 class _SessionExport(Export):
@@ -252,21 +270,10 @@ class _SessionExport(Export):
     needs_result = False
 
     def __init__(
-        self,
-        state: State,
-        code: Callable[[AnnealResult], str],
-        figure: Callable[[], "Figure"],
-        session: Callable[[], ActiveClustering],
-        inquiry: Inquiry,
+        self, state: State, code: Callable[[AnnealResult], str], offers: Sequence[Offer], inquiry: Inquiry
     ) -> None:
-        super().__init__(state, "active", code, figure)
-        self._session, self._inquiry = session, inquiry
+        super().__init__(state, "active", code, offers)
+        self._inquiry = inquiry
 
     def inputs(self) -> Sequence[object]:
-        return [self.state.result, self._inquiry.answers]
-
-    def _frame(self) -> pd.DataFrame:
-        return self._session().answers.set_index("first")
-
-    def _saveable(self) -> ActiveClustering:
-        return self._session()
+        return [*super().inputs(), self._inquiry.answers]

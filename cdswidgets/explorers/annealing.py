@@ -6,15 +6,18 @@ from collections.abc import Sequence
 import ipywidgets as ui
 import numpy as np
 
+from ..fitting.labels import one_hot
 from ..fitting.steps import Steps
 from ..live.player import Moment
 from ..methods.anneal import AnnealFrame, AnnealResult, anneal_steps
+from ..methods.anneal.cooling import twins
 from ..pictures.map import SHARPENED
 from ..pictures.matrix import by_cluster
+from ..shell.colors import ColorBy
 from ..shell.curves import Curve
-from ..shell.map import Map, color_option
+from ..shell.map import Map
 from ..shell.measured import MeasuredExplorer
-from ..shell.panels.clusters import ClusterTable, Silhouettes, known_groups
+from ..shell.panels.clusters import Silhouettes, known_groups
 from ..shell.panels.tabs import Panel
 from ..shell.parameters import Clusters, Number, Option, Seed, power
 from ..shell.state import Settings
@@ -72,7 +75,7 @@ class AnnealingExplorer(MeasuredExplorer[AnnealFrame, AnnealResult]):
         place="more",
     )
     seed = Seed()
-    color_by = color_option("cluster", "group")
+    color_by = ColorBy("cluster", "group")
 
     _function, _result_type, _positional = "anneal", AnnealResult, ("n_clusters",)
 
@@ -89,7 +92,8 @@ class AnnealingExplorer(MeasuredExplorer[AnnealFrame, AnnealResult]):
         )
         self._memberships = self._state.add(MembershipView("Memberships, objects by final cluster"))
         tabs = [
-            ClusterTable(self._state),
+            *self._finding_tabs(),
+            *self._columns_tab(),
             Silhouettes(self._state),
             *known_groups(self._state),
             self._export_tab(),
@@ -139,7 +143,7 @@ class AnnealingExplorer(MeasuredExplorer[AnnealFrame, AnnealResult]):
 
     def _draw(self, moment: Moment[AnnealFrame, AnnealResult]) -> None:
         shot = moment.shot
-        labels, memberships = shot.labels, shot.memberships
+        labels, memberships = shot.labels, _merged(shot.memberships)
         colors = self._state.colors_at(moment, memberships.shape[1])
         if shot.object_points is None or shot.cluster_points is None:
             self._map.show(moment, self._backdrop)
@@ -159,8 +163,13 @@ class AnnealingExplorer(MeasuredExplorer[AnnealFrame, AnnealResult]):
         self._reading.show(f"{shot.temperature:.3g}")
 
     def _memberships_of(self, shot: AnnealFrame | AnnealResult) -> np.ndarray | None:
-        return shot.memberships
+        return _merged(shot.memberships)
 
     def _summary(self, moment: Moment[AnnealFrame, AnnealResult]) -> str:
         shot = moment.shot
         return f"T = {shot.temperature:.3g} · K = {len(np.unique(shot.labels))} · cost {shot.cost:.6g}"
+
+
+def _merged(memberships: np.ndarray) -> np.ndarray:
+    """Clusters that have not split apart yet count as one, under the lowest of their numbers."""
+    return memberships @ one_hot(twins(memberships), memberships.shape[1])

@@ -1,34 +1,43 @@
 """The main explorer: cluster differences scaling beside VAT and CLODD."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import ipywidgets as ui
 import numpy as np
 import traitlets
 
+from ..analysis.assess import assess_steps
 from ..analysis.misfit import Misfit, misfit_steps
+from ..data import content_of
+from ..fitting.labels import cross_table
 from ..fitting.result import Result
 from ..fitting.steps import Steps, run
 from ..live.history import Store
 from ..live.player import Moment
+from ..markup.tags import Markup, tag
 from ..methods.cds import STRATEGIES, CDSFrame, CDSResult, Checkpoints, cds_steps, fitted_part, map_steps
 from ..methods.cds.starts import parse_init
 from ..pictures.coloring import Coloring, by_category
+from ..reporting.contents import Contents
 from ..shell import blocks
+from ..shell.colors import ColorBy
 from ..shell.curves import Curve
-from ..shell.map import Map, color_option
+from ..shell.map import Map
 from ..shell.measured import MeasuredExplorer
 from ..shell.misfits import Misfits
 from ..shell.panels.choose_k import ChooseK
-from ..shell.panels.clusters import ClusterTable, Silhouettes
+from ..shell.panels.clusters import Silhouettes
 from ..shell.panels.dispersion import Dispersion
 from ..shell.panels.residuals import Shepard, WorstFit
 from ..shell.panels.strategies import STRATEGY_NAMES, Strategies
 from ..shell.panels.tabs import Group, Panel
+from ..shell.panels.why import Why
 from ..shell.parameters import Clusters, Number, Option, Seed, dimensions
 from ..shell.stage import Stage
-from ..shell.state import Settings
+from ..shell.state import Settings, Subject
+from ..shell.verdict import Verdict
 from ..views.base import View
 from ..views.memberships import MembershipView
 from ..views.text import button
@@ -39,7 +48,7 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
 
     `CDSExplorer(data, n_clusters=None, n_dims=2, *, groups=None, **parameters)` takes the parameters of
     `cds`, `alpha` and `gamma` of `clodd`, and `improved` of `vat`. Each is a trait. `data` may be a saved
-    result. Without `n_clusters` it starts from CLODD's count, and at least 3.
+    result. Without `n_clusters` it opens on the count of `assessment`, and follows that until K is set.
     """
 
     n_clusters = Clusters()
@@ -85,7 +94,7 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
         place="more",
     )
     seed = Seed()
-    color_by = color_option("cluster", "group", "block", "misfit")
+    color_by = ColorBy("cluster", "assessed", "group", "block", "misfit")
     gather = Number(
         0.0,
         "Gather",
@@ -100,8 +109,12 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
     gamma = blocks.gamma(lane="image", place=None)
     improved = blocks.improved(lane="image", place="more")
     clodd = traitlets.Any(None, read_only=True, help="The current CLODD result.")
+    assessment = traitlets.Any(
+        None, read_only=True, help="What `assess` says of the data, once that is known."
+    )
 
     _function, _result_type, _positional = "cds", CDSResult, ("n_clusters", "n_dims")
+    _frames_kept_at_rest = 0  # They refer to the matrix.
 
     def refit(self, init: Any = None) -> None:
         """Fit from a cold start, or go downhill from `init`: a result, or `(labels, cluster_points)`."""
@@ -117,15 +130,20 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
 
     def _fill_defaults(self, given: Settings) -> None:
         self.q_start = max(self.q_start, self.q_end)
+        self._stage, self._verdict = Stage(self._state), Verdict(self._state, self.n_clusters is None)
+        self._verdict.heard("color_by")
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel | Group]]:
         state = self._state
         misfits = Misfits(state, _misfit_steps)
-        colorings = {"block": self._by_block, "misfit": misfits.coloring}
+        colorings = {"assessed": self._verdict.coloring, "block": self._by_block, "misfit": misfits.coloring}
         self._map = Map(
             state, "Map", colorings=colorings, on_drag=self._drag, controls=self._map_controls("gather")
         )
-        self._stage = Stage(state)
+        state.actions |= {
+            "why": lambda key, _: self._tabs.open("How many?"),
+            "lead": lambda key, _: self._verdict.lead(),
+        }
         use = button("Use as K", "Take CLODD's count as the number of clusters.", self._use_count, "cw-use")
         self._blocks = blocks.Blocks(self._state, [self._control("alpha"), self._control("gamma")], [use])
         self._curve = Curve(
@@ -143,8 +161,9 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
             ],
         )
         tabs: list[Panel | Group] = [
-            ClusterTable(state, blocks=lambda: self.clodd),
-            ChooseK(state),
+            *self._finding_tabs(blocks=lambda: self.clodd),
+            *self._columns_tab(),
+            Group("How many?", [Why(state), ChooseK(state)]),
             fit,
             self._export_tab(),
         ]
@@ -160,11 +179,22 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
         )
         return [start, *super()._more_controls()]
 
+    def _adopt(self, subject: Subject) -> None:
+        self._verdict.forget()
+        self._publish("assessment", None)
+        if len(subject.names) != len(self._state.subject.names):
+            self._publish("clodd", None)
+        super()._adopt(subject)
+
     def _restart(self) -> None:
+        self._live.submit("sketch", self._sketch())
         self._live.submit("image", self._find_blocks())
-        self._request()
+        self._live.submit("assess", self._assess())
+        if not self._verdict.leading:
+            self._request()
 
     def _changed(self, name: str, lane: str | None) -> None:
+        self._verdict.heard(name)
         # The two ends of the schedule push each other along.
         if name == "q_start":
             self.q_end = min(self.q_end, self.q_start)
@@ -178,14 +208,31 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
     def _find_blocks(self) -> Iterator[object]:
         found = yield from blocks.find_blocks(self._state.subject, **self._settings("image"))
         self._publish("clodd", found)
-        self._live.sender.post("blocks", lambda: self._blocks.show(found))
+        self._live.sender.post("blocks", self._draw_before_the_fit)
         self._live.repaint()
 
+    def _sketch(self) -> Iterator[object]:
+        yield from self._make_backdrop()
+        self._live.sender.post("blocks", self._draw_before_the_fit)
+
+    def _assess(self) -> Iterator[object]:
+        found = yield from self._state.subject.once("assessment", assess_steps(self._data))
+        self._publish("assessment", found)
+        if self._verdict.leading:
+            self._verdict.lead()
+            self._request(cold=True)
+        elif self._plain is not None:
+            self._verdict.judge(self._plain)
+            if self._naming.of(found.labels).keys() and not self._naming.of(self._plain.labels):
+                self.color_by = "assessed"  # A reopened result's names were given to these.
+            self._present()
+            self._live.repaint()
+
     def _fit(self, cold: bool, overrides: Settings) -> Iterator[object]:
-        if self.n_clusters is None:  # Setting it starts the fit.
-            self.n_clusters = min(max(3, len(self.clodd.sizes)), len(self._data))
-        else:
+        if self.n_clusters is not None:
             yield from super()._fit(cold, overrides)
+            if self._plain is not None:
+                self._verdict.judge(self._plain)
 
     def _prepare(self) -> Steps[None]:
         self._stage.stop()
@@ -198,7 +245,9 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
     def _steps(self, settings: Settings, cold: bool) -> Steps[CDSResult]:
         changed = {name for name, value in self._fitted.items() if settings[name] != value}
         resizing = settings["strategy"] == "auto" and changed <= {"n_clusters", "n_dims"}
-        same_data = self.result is not None and self.result.data.matrix is self._data.matrix
+        same_data = (
+            self.result is not None and content_of(self.result.data).source is content_of(self._data).source
+        )
         if same_data and not cold and (resizing or settings["strategy"] == "descent"):
             settings = {"init": self.result} | settings
         checkpoints: Checkpoints = self._state.subject.keep("checkpoints", lambda: Store(128))
@@ -208,11 +257,16 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
         return cds_steps(self._data, **settings, checkpoints=checkpoints)
 
     def _draw(self, moment: Moment[CDSFrame, CDSResult]) -> None:
-        shot, colors = moment.shot, self._state.colors_at(moment, len(moment.shot.cluster_points))
+        shot, colors = moment.shot, [*self._state.colors_at(moment, len(moment.shot.cluster_points))]
         objects, clusters, implicit = self._stage.points(moment, self._backdrop, self.gather > 0)
-        self._map.show(moment, objects, clusters, gather=(implicit, self.gather))
+        if (assessed := self._verdict.partition) is not None:
+            # Each cluster point has the colour of the assessed cluster that it traces.
+            owners = cross_table(shot.labels, assessed).argmax(axis=1)
+            colors[: len(owners)] = np.array(self._state.colors(assessed))[owners].tolist()
+        self._map.show(moment, objects, clusters, gather=(implicit, self.gather), colors=colors)
         self._curve.show(moment)
         if self.clodd is not None:
+            self._blocks.show(self.clodd)
             self._memberships.show(shot.memberships, self.clodd.order, colors)
 
     def _summary(self, moment: Moment[CDSFrame, CDSResult]) -> str:
@@ -220,8 +274,38 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
         stage = shot.stage if isinstance(shot, CDSFrame) else f"K = {len(shot.cluster_points)}"
         return f"{stage} · unexplained {_percent(shot):.3g}%"
 
-    def _more_notes(self) -> Sequence[str]:
-        return () if self.clodd is None else self.clodd.notes
+    def _draw_before_the_fit(self) -> None:
+        if not self._has_widgets:
+            return
+        if self.clodd is not None:
+            self._blocks.show(self.clodd)
+        if self._state.moment is None and "backdrop" in self._state.subject.derived:
+            self._map.sketch(self._backdrop)
+
+    def _headlines(self) -> list[Markup]:
+        return [*super()._headlines(), tag("div", self._verdict.line(), cls="cw-buttons cw-verdict")]
+
+    def _all_notes(self) -> Sequence[str]:
+        more = () if self.clodd is None else self.clodd.notes[len(self.clodd.data.notes) :]
+        return [*super()._all_notes(), *more]
+
+    def _other_partition(self) -> np.ndarray | None:
+        return self._verdict.partition
+
+    def _noun(self) -> str:
+        return self._verdict.noun
+
+    def _method_name(self) -> str:
+        return "CDS"
+
+    def _contents(self) -> Contents:
+        return replace(super()._contents(), assessment=self.assessment)
+
+    def _forget(self) -> None:
+        super()._forget()
+        self._stage.stop()
+        blocks.forget_blocks(self._state.subject)
+        self._state.subject.derived.pop("checkpoints", None)
 
     def _memberships_of(self, shot: CDSFrame | CDSResult) -> np.ndarray:
         return shot.memberships

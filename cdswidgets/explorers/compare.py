@@ -7,12 +7,14 @@ from typing import Any, Never
 import ipywidgets as ui
 import numpy as np
 
-from ..analysis.comparison import METHODS, Comparison, comparison_steps
+from ..analysis.comparison import METHODS, Comparison, comparison_steps, fit_of
+from ..fitting.result import Result
 from ..fitting.steps import Steps
 from ..live.player import Moment
 from ..pictures.map import map_picture
 from ..shell import code
 from ..shell.measured import MeasuredExplorer
+from ..shell.panels.export import Offer
 from ..shell.panels.tabs import Paintings, Panel
 from ..shell.parameters import Clusters, Seed
 from ..shell.state import Settings
@@ -60,7 +62,12 @@ class CompareExplorer(MeasuredExplorer[Never, Comparison]):
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
         self._maps = {name: self._state.add(MapView(name, self._state.turn)) for name in METHODS}
         views = list(self._maps.values())
-        return [views[:3], views[3:]], [_Scores(self._state)]
+        return [views[:3], views[3:]], [
+            _Scores(self._state),
+            *self._finding_tabs(),
+            *self._columns_tab(),
+            self._export_tab(),
+        ]
 
     def _prepare(self) -> Steps[None]:
         return self._make_backdrop()
@@ -78,6 +85,8 @@ class CompareExplorer(MeasuredExplorer[Never, Comparison]):
             labels = result.partitions.get(name, np.zeros(len(self._data), np.int64))
             pictures[name] = map_picture(result.points.get(name, self._backdrop), guide, (), labels)
             pictures[name] = pictures[name].turned(self.orientation)
+        if (shown := self._state.shown) is not None and shown.findings.labels is result.partitions["CDS"]:
+            pictures["CDS"] = replace(pictures["CDS"], cluster_names=shown.names)
         corners = np.vstack([picture.extent for picture in pictures.values()])
         for name, view in self._maps.items():
             view.retitle(name if name in result.partitions else f"{name}: no result")
@@ -89,6 +98,15 @@ class CompareExplorer(MeasuredExplorer[Never, Comparison]):
 
     def _clusters_of(self, index: int, shot: Comparison) -> list[str]:
         return [f"{name}: cluster {labels[index]}" for name, labels in shot.partitions.items()]
+
+    def _method_name(self) -> str:
+        return "CDS"
+
+    def _as_result(self) -> Result:
+        return fit_of(self.result) or super()._as_result()
+
+    def _offers(self) -> list[Offer]:
+        return [offer for offer in super()._offers() if offer.suffix != "cdsw"]
 
     def _code(self, result: Comparison) -> str:
         call = code.call("cw.compare", self._data_code(), **result.parameters)

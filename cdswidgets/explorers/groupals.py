@@ -26,10 +26,14 @@ from ..methods.groupals.table import coded_table
 from ..pictures.guide import Guide
 from ..pictures.map import PARTED
 from ..shell import code
+from ..shell.colors import ColorBy
+from ..shell.column_choices import ColumnChoices
+from ..shell.column_use import ColumnUse
 from ..shell.curves import Curve
 from ..shell.explorer import Explorer
-from ..shell.map import Map, color_option
+from ..shell.map import Map
 from ..shell.panels.clusters import known_groups
+from ..shell.panels.columns import ColumnRow, Columns
 from ..shell.panels.tabs import Panel
 from ..shell.panels.transformations import Transformations
 from ..shell.parameters import Clusters, Parameter, Seed, dimensions
@@ -85,7 +89,8 @@ class GroupalsExplorer(Explorer[GroupalsFrame, GroupalsResult]):
         place=None,
     )
     seed = Seed()
-    color_by = color_option("cluster", "group")
+    columns = ColumnChoices("leave_out", "groups", "names")
+    color_by = ColorBy("cluster", "group")
 
     _function, _result_type, _positional = "groupals", GroupalsResult, ("n_clusters", "n_dims")
 
@@ -94,20 +99,67 @@ class GroupalsExplorer(Explorer[GroupalsFrame, GroupalsResult]):
         self._source_code = "data" if saved is None else self._saved_code + ".data"
         if groups is None and isinstance(data, Dissimilarity):
             groups = data.groups
-        self._set_aside = groups if isinstance(groups, str | int) else None
-        if self._set_aside is not None:
+        self._named_groups = groups if isinstance(groups, str | int) else None
+        if self._named_groups is not None:
             if groups not in table:
                 raise InputError(f"groups={groups!r} is not one of the columns {list(table.columns)}.")
-            table, groups = table.drop(columns=[groups]), table[groups]
+            groups = None
         if groups is not None and len(groups) != len(table):
             raise InputError(f"groups has {len(groups):,} values for {len(table):,} rows.")
-        self._data, names = table.copy(), names_of(table.index)
+        self._table, names = table.copy(), names_of(table.index)
         if isinstance(groups, pd.Series):
             groups = groups.iloc[order_by_name(groups.index, names, "groups")]
-        groups = None if groups is None else np.asarray(groups, dtype=object)
-        self._state.subject = Subject(self._data, names, groups, self._guide)
+        self._given_groups = None if groups is None else np.asarray(groups, dtype=object)
+        self._sheet = self._matched_metadata(table, names)
+        self._state.subject = self._subject({})
         self.levels = {}
         return saved if isinstance(saved, GroupalsResult) else None
+
+    def _subject(self, choices: Settings) -> Subject:
+        use = self._use = ColumnUse.of(self._table, {"groups": self._named_groups} | choices)
+        self._data, groups = use.fitted(self._table), self._given_groups
+        if use.groups is not None:
+            groups = self._table[use.groups].to_numpy(dtype=object)
+        return Subject(
+            self._data,
+            names_of(self._data.index),
+            groups,
+            self._guide,
+            table=self._table,
+            groups_in_table=use.groups is not None,
+            metadata=self._sheet,
+        )
+
+    def _start(self) -> None:
+        if self.columns:
+            self._changed("columns", "data")
+        else:
+            super()._start()
+
+    def _changed(self, name: str, lane: str | None) -> None:
+        if lane != "data":
+            super()._changed(name, lane)
+            return
+        self._adopt(self._subject(self.columns))
+        self.levels = {label: level for label, level in self.levels.items() if label in self._data}
+        self._request(cold=True)
+        # There is a menu and a chart for each variable.
+        if self._has_widgets:
+            tab = self._tabs.widget.selected_index
+            self._drop_widgets()
+            self._wake()
+            self._tabs.widget.selected_index = tab
+
+    def _change_column(self, column: ColumnRow, what: str, value: str) -> None:
+        if what == "role" or column.role != "measured":
+            self.columns = self._use.changed(column.label, value if what == "role" else "measured")
+        if what == "type" or value == "measured":
+            self.levels = self.levels | {column.label: value if what == "type" else column.type}
+
+    def _part(self, rows: np.ndarray) -> tuple[object, str, Settings]:
+        groups = self._state.subject.groups
+        source = f"cw.as_table({self._data_code()}).iloc[{code.literal(rows)}]"
+        return self._data.iloc[rows], source, {"groups": None if groups is None else groups[rows]}
 
     def _guide(self) -> Guide:
         """Of the table as a result has it, without the columns that name the objects."""
@@ -136,7 +188,20 @@ class GroupalsExplorer(Explorer[GroupalsFrame, GroupalsResult]):
             self._state.add(Bars("Importance of each variable")),
         )
         self._curve = Curve(self._state, "Loss by step", lambda shot: shot.loss)
-        tabs = [Transformations(self._state), *known_groups(self._state), self._export_tab()]
+        columns = Columns(
+            self._state,
+            lambda: self._use.rows(self._table, self.levels, self.result),
+            self._change_column,
+            {level: level.replace("_", " ") for level in LEVELS},
+            "the fit",
+        )
+        tabs = [
+            *self._finding_tabs(),
+            columns,
+            Transformations(self._state),
+            *known_groups(self._state),
+            self._export_tab(),
+        ]
         return [[self._map.view, self._importance], [self._curve.view]], tabs
 
     def _main_controls(self) -> list[ui.Widget]:
@@ -171,6 +236,4 @@ class GroupalsExplorer(Explorer[GroupalsFrame, GroupalsResult]):
         return f"loss {moment.shot.loss:.4g} · eigenvalues {eigenvalues}"
 
     def _data_code(self) -> str:
-        if self._set_aside is None:
-            return self._source_code
-        return code.call(f"cw.as_table({self._source_code}).drop", columns=[self._set_aside])
+        return self._use.code(self._source_code)

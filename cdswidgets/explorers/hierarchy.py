@@ -13,9 +13,10 @@ from ..live.player import Moment
 from ..methods.hierarchy import METHODS, HierarchyResult, cut_into, hierarchy_steps
 from ..pictures.matrix import by_cluster
 from ..pictures.tree import tree_picture
-from ..shell.map import Map, color_option
+from ..shell.colors import ColorBy
+from ..shell.map import Map
 from ..shell.measured import MeasuredExplorer
-from ..shell.panels.clusters import ClusterTable, Silhouettes, known_groups
+from ..shell.panels.clusters import Silhouettes, known_groups
 from ..shell.panels.tabs import Panel
 from ..shell.parameters import Clusters, Option
 from ..shell.state import Settings
@@ -48,7 +49,7 @@ class HierarchyExplorer(MeasuredExplorer[_Level, HierarchyResult]):
 
     method = Option("average", "Method", "How clusters are merged or split.", METHODS)
     n_clusters = Clusters()
-    color_by = color_option("cluster", "group")
+    color_by = ColorBy("cluster", "group")
 
     _function, _result_type, _positional = "hierarchy", HierarchyResult, ("method",)
 
@@ -65,7 +66,8 @@ class HierarchyExplorer(MeasuredExplorer[_Level, HierarchyResult]):
         )
         self._matrix = self._state.add(MatrixView("Dissimilarities in the tree's order"))
         tabs = [
-            ClusterTable(self._state, more=self._rules),
+            *self._finding_tabs(rules=self._rules),
+            *self._columns_tab(),
             Silhouettes(self._state),
             *known_groups(self._state),
             self._export_tab(),
@@ -113,6 +115,6 @@ class HierarchyExplorer(MeasuredExplorer[_Level, HierarchyResult]):
         if self._drawn is not None:
             self.n_clusters = 1 + int(np.count_nonzero(self._drawn.linkage[:, 2] > height))
 
-    def _rules(self, result: HierarchyResult) -> dict[str, list[str]]:
+    def _rules(self, result: HierarchyResult) -> list[str]:
         has_rules = result.parameters["method"] == "monothetic"
-        return {"rule": result.rules(self._level(result).n_clusters)} if has_rules else {}
+        return result.rules(self._level(result).n_clusters) if has_rules else []

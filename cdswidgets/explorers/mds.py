@@ -17,8 +17,9 @@ from ..methods.mds import (
     shepard_table,
 )
 from ..pictures.palette import color
+from ..shell.colors import ColorBy
 from ..shell.curves import Curve
-from ..shell.map import Map, color_option
+from ..shell.map import Map
 from ..shell.measured import MeasuredExplorer
 from ..shell.misfits import Misfits
 from ..shell.panels.residuals import SHEPARD_PAIRS, WorstFit, shepard_chart
@@ -49,7 +50,7 @@ class MDSExplorer(MeasuredExplorer[Frame, MDSResult]):
         place="more",
     )
     seed = Seed()
-    color_by = color_option("plain", "group", "misfit")
+    color_by = ColorBy("plain", "group", "misfit")
 
     _function, _result_type, _positional = "mds", MDSResult, ("n_dims",)
 
@@ -74,6 +75,8 @@ class MDSExplorer(MeasuredExplorer[Frame, MDSResult]):
         self._curve = Curve(self._state, "Stress by step", _stress, lambda frame: frame.stage, log=True)
         return [[self._map.view, self._shepard], [self._curve.view]], [
             WorstFit(self._state, misfits),
+            self._objects_tab(),
+            *self._columns_tab(),
             self._export_tab(),
         ]
 

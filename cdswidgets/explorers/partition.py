@@ -14,10 +14,11 @@ from ..methods.partition import (
     pam_steps,
 )
 from ..shell import code
+from ..shell.colors import ColorBy
 from ..shell.curves import Curve
-from ..shell.map import Map, color_option
+from ..shell.map import Map
 from ..shell.measured import MeasuredExplorer
-from ..shell.panels.clusters import ClusterTable, known_groups
+from ..shell.panels.clusters import known_groups
 from ..shell.panels.tabs import Panel
 from ..shell.parameters import Clusters, Number, Option, Seed
 from ..shell.state import Settings
@@ -57,7 +58,7 @@ class PartitionExplorer(MeasuredExplorer[PartitionFrame, PartitionResult]):
         lane=None,
     )
     seed = Seed()
-    color_by = color_option("cluster", "group")
+    color_by = ColorBy("cluster", "group")
 
     _function, _result_type, _positional = "partition", PartitionResult, ("n_clusters",)
 
@@ -71,8 +72,9 @@ class PartitionExplorer(MeasuredExplorer[PartitionFrame, PartitionResult]):
         )
         self._curve = Curve(self._state, "Cost by step", _cost, lambda frame: frame.stage)
         return [[self._map.view, self._widths], [self._curve.view]], [
+            *self._finding_tabs(),
+            *self._columns_tab(),
             *known_groups(self._state),
-            ClusterTable(self._state),
             self._export_tab(),
         ]
 

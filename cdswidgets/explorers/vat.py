@@ -12,7 +12,7 @@ from ..methods.clodd import CLODDResult
 from ..methods.vat import VATResult, with_image
 from ..shell import blocks, code
 from ..shell.measured import MeasuredExplorer
-from ..shell.panels.clusters import ClusterTable, Silhouettes
+from ..shell.panels.clusters import Silhouettes
 from ..shell.panels.tabs import Panel
 from ..shell.parameters import Number, Option, Seed
 from ..shell.state import Settings
@@ -59,7 +59,8 @@ class VATExplorer(MeasuredExplorer[Never, CLODDResult]):
         )
         self._scores.describe = self._describe_count
         return [[self._blocks.view, self._scores]], [
-            ClusterTable(self._state),
+            *self._finding_tabs(),
+            *self._columns_tab(),
             Silhouettes(self._state),
             self._export_tab(),
         ]
@@ -73,6 +74,13 @@ class VATExplorer(MeasuredExplorer[Never, CLODDResult]):
         self._blocks.show(result, self._state.colors_at(moment))
         self._scores.show([scores], [scores], span=Series(scores.x[:1], np.zeros(1)))
         self._scores.point_at(len(result.sizes), result.score)
+
+    def _forget(self) -> None:
+        super()._forget()
+        blocks.forget_blocks(self._state.subject)
+
+    def _method_name(self) -> str:
+        return "CLODD"
 
     def _summary(self, moment: Moment[Never, CLODDResult]) -> str:
         return summary_of(moment.shot)

@@ -2,21 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
+from ..checks import InputError
 from ..data import Dissimilarity, content_of
 from ..pictures.figures import Picture, plot
 from ..pictures.map import MapPicture
+from ..profiles import profile_frame, read_metadata
+from ..profiles.findings import Findings, described_columns, named_by
 from ..saving import archive
 from ..saving.spreadsheet import spreadsheet_text
 from ..saving.targets import Target, write_text
 from ..versioned import Fields, Versioned
 from .labels import labels_of
-from .look import checked_names, checked_orientation
+from .look import checked_names, checked_orientation, recolored
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,6 +49,7 @@ class Result(Versioned):
     notes: tuple[str, ...] = ()
     _orientation: list[list[float]] | None = None
     _cluster_names: dict[int, str] | None = None
+    _spare_names: dict[str, np.ndarray] | None = None  # with their members, who are no cluster of this fit
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -73,7 +78,7 @@ class Result(Versioned):
         `cluster_names` maps cluster numbers to texts. `orientation` is a 2 × 2 matrix by which points on the
         page are multiplied: `[[1, 0], [0, -1]]` flips top and bottom. No number of the fit changes.
         """
-        changes: Fields = {"_kept": kept_with(self)}
+        changes: Fields = {}
         if cluster_names is not None:
             labels = labels_of(self)
             changes["_cluster_names"] = checked_names(
@@ -81,9 +86,7 @@ class Result(Versioned):
             )
         if orientation is not None:
             changes["_orientation"] = checked_orientation(orientation)
-        twin = object.__new__(type(self))
-        vars(twin).update(vars(self) | changes)
-        return twin
+        return _twin(self, changes)
 
     def to_frame(self) -> pd.DataFrame:
         """One row per object, in input order, with the input's index."""
@@ -91,7 +94,10 @@ class Result(Versioned):
         known = {} if groups is None else {"group": groups}
         index = content_of(self.data).index if isinstance(self.data, Dissimilarity) else self.data.index
         index = index.rename("name") if index.names == [None] else index.copy()
-        return pd.DataFrame({**known, **self._columns()}, index=index)
+        table = pd.DataFrame({**known, **self._columns()}, index=index)
+        if self._cluster_names:
+            table["cluster_name"] = table["cluster"].map(self._cluster_names)
+        return table
 
     def to_csv(self, path: Target | None = None) -> str | None:
         """Write `to_frame()` for a spreadsheet, or return the text. A name such as `=1+1` stays text."""
@@ -105,9 +111,45 @@ class Result(Versioned):
         """Write the result and its data to one file, which `cw.load` reads."""
         archive.save(self, path)
 
-    def plot(self) -> "Figure":
-        """A static matplotlib figure. Needs the `plot` extra."""
-        return plot(picture_of(self), self._summary())
+    def plot(self, *, ax: Any = None, color_by: Any = None) -> "Figure":
+        """A static matplotlib figure, or the figure of `ax` after drawing on that. Needs the `plot` extra.
+
+        A map can be coloured by "cluster", "group", a column's label, or one value per object.
+        """
+        picture = picture_of(self)
+        if color_by is not None:
+            if not isinstance(picture, MapPicture):
+                raise InputError(
+                    f"color_by colours a map, and a {type(self).__name__} draws none. Leave it out."
+                )
+            picture = recolored(picture, color_by, self.data, self.names)
+        return plot(picture, self._summary(), ax)
+
+    def profile(self, metadata: Any = None) -> pd.DataFrame:
+        """A row per column, most telling first: its `strength` (0 to 1), and what each cluster is like.
+
+        `metadata` is a table or a file about the objects, which is matched by name and profiled too.
+        """
+        frame = profile_frame(findings_of(self, metadata).profiles)
+        if frame.empty:
+            raise InputError("These dissimilarities have no columns to profile. Pass a table as metadata=.")
+        return frame.rename(columns={k: x for k, x in self.cluster_names.items() if x != "strength"})
+
+    def describe(self, metadata: Any = None) -> pd.Series:
+        """A short phrase for each cluster, or "" where no column sets it apart.
+
+        Without any columns, it names the most typical members.
+        """
+        findings = findings_of(self, metadata)
+        texts = findings.phrases
+        if not findings.columns.shape[1]:
+            texts = [f"typically {', '.join(members)}" for members in findings.typical]
+        return pd.Series(texts, name="description", dtype=object).rename_axis("cluster")
+
+    def to_html(self, path: Target, *, metadata: Any = None) -> None:
+        """Write the report: one file that needs no kernel and no network. It contains the data."""
+        # The report is built on every method, so it is found by its public name, as saved classes are.
+        import_module("cdswidgets").report(self, path, metadata=metadata)
 
     def __repr__(self) -> str:
         return "\n  ".join(
@@ -118,6 +160,10 @@ class Result(Versioned):
         """What `plot` draws."""
         raise NotImplementedError
 
+    def _measured(self) -> Dissimilarity:
+        """The dissimilarities by which objects lie near to or far from a cluster."""
+        return self.data
+
     def _columns(self) -> Columns:
         """The columns of `to_frame`."""
         raise NotImplementedError
@@ -125,6 +171,9 @@ class Result(Versioned):
     def _summary(self) -> str:
         """The figures that matter most, in a few words."""
         raise NotImplementedError
+
+
+AnyResult = TypeVar("AnyResult", bound=Result)
 
 
 def picture_of(result: Result) -> Picture:
@@ -135,7 +184,45 @@ def picture_of(result: Result) -> Picture:
     return picture
 
 
-def look_of(result: Result) -> dict[str, object]:
+def findings_of(result: Result, metadata: Any = None) -> Findings:
+    if (labels := labels_of(result)) is None:
+        raise InputError(f"This {type(result).__name__} has no clusters. Fit it with n_clusters.")
+    data = result.data
+    sheet = None if metadata is None else read_metadata(metadata, result.names, named_by=named_by(data))[0]
+    groups = data.groups if isinstance(data, Dissimilarity) else None
+    return Findings(result._measured(), described_columns(data, groups, sheet), labels)
+
+
+def named_members(result: Result) -> dict[str, np.ndarray]:
+    """The objects that each of its names was given to."""
+    own = {name: np.flatnonzero(labels_of(result) == k) for k, name in result.cluster_names.items()}
+    return (result._spare_names or {}) | own
+
+
+def with_look(
+    result: AnyResult,
+    names: dict[int, str],
+    spare: dict[str, np.ndarray],
+    orientation: list[list[float]] | None,
+    last: object = None,
+) -> AnyResult:
+    """`result` with exactly this look: itself or `last`, if one of those is that already."""
+    for candidate in (last, result):
+        if isinstance(candidate, type(result)) and kept_with(candidate) is kept_with(result):
+            now = candidate.cluster_names, list(candidate._spare_names or ()), candidate._orientation
+            if now == (names, list(spare), orientation):
+                return candidate
+    return _twin(result, {"_cluster_names": names, "_spare_names": spare, "_orientation": orientation})
+
+
+def _twin(result: AnyResult, changes: Fields) -> AnyResult:
+    """A copy that shares all that was worked out for `result`."""
+    twin = object.__new__(type(result))
+    vars(twin).update(vars(result) | {"_kept": kept_with(result)} | changes)
+    return twin
+
+
+def look_of(result: Result) -> Fields:
     """The arguments of `annotated` that give it its look."""
     look = {"cluster_names": result._cluster_names, "orientation": result._orientation}
     return {name: value for name, value in look.items() if value}

@@ -22,7 +22,7 @@ class Engine(Generic[F, R]):
     `worker` does what the result depends on. `chores` fills tabs, so that a slow one never holds up a slider.
     """
 
-    LANES = ("data", "image", "fit")
+    LANES = ("data", "sketch", "image", "fit", "assess")
 
     def __init__(
         self,
@@ -31,7 +31,7 @@ class Engine(Generic[F, R]):
         report: Callable[[], None],
     ) -> None:
         self.worker = Worker(self.LANES, self.note_outcome)
-        self.chores = Worker(("map", "colors", "panel"), self.note_outcome)
+        self.chores = Worker(("map", "colors", "panel", "still"), self.note_outcome)
         self.sender = Sender(send_tick, lambda error: self.note_outcome("paint", error))
         self.player = Player[F, R]()
         self.store: Store[Hashable, Run[F, R]] = Store(_STORED_RESULTS)
@@ -128,11 +128,25 @@ class Engine(Generic[F, R]):
         if news:
             self.report()
 
+    def rest(self, n_frames: int) -> None:
+        """Keep only the last good result, with so many of its frames."""
+        kept = self._good.thinned(n_frames) if n_frames else Run[F, R]()
+        kept.finish(self._good.result)
+        keys = [key for key, run in self.store.items() if run.result is kept.result]
+        self.forget()
+        self.store.update(dict.fromkeys(keys, kept))
+        self._good = kept
+        self.player.follow(kept, 0.0)
+
+    def forget(self) -> None:
+        """Drop all results."""
+        self.store.clear()
+        self._good = self.player.run = Run[F, R]()
+
     def close(self) -> None:
         for thread in (self.worker, self.chores, self.sender):
             thread.close()
-        self.store.clear()
-        self._good = self.player.run = Run[F, R]()
+        self.forget()
 
     def _show(self, run: Run[F, R], seconds: float) -> None:
         if self.player.run is not run:

@@ -25,6 +25,7 @@ class Sender(OnDemandThread):
         self._mailbox: dict[str, Callable[[], None]] = {}
         self._sent = self._acknowledged = self._rounds_begun = self._rounds_done = self._hurry = 0
         self._sent_at, self._pause, self._needs_tick = 0.0, 0.0, False
+        self._discarded = 0
         self.painting = threading.RLock()  # hold it to read the views from another thread
 
     def post(self, key: str, paint: Callable[[], None], *, light: bool = False, after: float = 0.0) -> None:
@@ -39,6 +40,12 @@ class Sender(OnDemandThread):
                     self._pause = min(self._pause, after) if self._needs_tick else after
                     self._needs_tick = True
                 self._wake()
+
+    def discard(self) -> None:
+        """Drop what has been posted, and what this round has yet to paint."""
+        with self._lock:
+            self._mailbox = dict.fromkeys(self._mailbox, lambda: None)
+            self._discarded = self._rounds_begun
 
     def acknowledge(self, tick: int) -> None:
         with self._lock:
@@ -82,7 +89,7 @@ class Sender(OnDemandThread):
         for paint in paintings:
             try:
                 with self.painting:
-                    if not self._closed:
+                    if not self._closed and self._discarded != self._rounds_begun:
                         paint()
             except Exception as error:
                 self._on_error(error)

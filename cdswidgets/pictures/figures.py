@@ -41,12 +41,20 @@ def _page_class() -> "type[Figure]":
             self.savefig(image, format="png", dpi=100)
             return image.getvalue()
 
+    Page.__qualname__ = "Page"
     return Page
 
 
-def plot(picture: Picture, title: str) -> "Figure":
-    page = new_page(6.4, 4.8)
-    axes = page.add_subplot()
+def __getattr__(name: str) -> "type[Figure]":
+    """Pickles find the class of our figures here, although it exists only once matplotlib is imported."""
+    if name != "Page":
+        raise AttributeError(name)
+    return _page_class()
+
+
+def plot(picture: Picture, title: str, axes: "Axes | None" = None, legend_title: str = "") -> "Figure":
+    """On `axes`, or else on a page of its own."""
+    axes = new_page(7.2, 4.4).add_subplot() if axes is None else axes
     axes.set_title(title, fontsize=10, parse_math=False)
     if isinstance(picture, TreePicture):
         _draw_tree(axes, picture)
@@ -54,7 +62,19 @@ def plot(picture: Picture, title: str) -> "Figure":
         _draw_matrix(axes, picture)
     else:
         draw_map(axes, picture)
-    return page
+        add_legend(axes, picture.coloring.legend or _cluster_legend(picture), legend_title, beside=True)
+    return axes.figure.figure
+
+
+def _cluster_legend(picture: MapPicture) -> list[tuple[str, str]]:
+    if picture.labels is None or picture.coloring.codes is not picture.labels or picture.labels.max() >= 25:
+        return []
+    sizes = np.bincount(picture.labels).tolist()
+    names = [shortened(picture.cluster_names.get(k, f"{picture.noun} {k}"), 40) for k in range(len(sizes))]
+    return [
+        (f"{name} ({size:,})", picture.coloring.colors[k])
+        for k, (name, size) in enumerate(zip(names, sizes, strict=True))
+    ]
 
 
 def _draw_tree(axes: "Axes", tree: TreePicture) -> None:
@@ -87,7 +107,7 @@ def draw_map(axes: "Axes", picture: MapPicture) -> None:
     axes.set_aspect("equal")
     axes.set_xlabel(picture.caption, loc="left", fontsize=8, color="#555555")
 
-    n, (codes, colors, legend) = len(picture.objects), picture.coloring
+    n, (codes, colors, _) = len(picture.objects), picture.coloring
     shown = np.linspace(0, n - 1, min(n, _DOTS)).astype(np.int64)
     areas = (16 if n < 1000 else 3) * np.array([1, 3, 6, 12])[picture.sizes[shown]]
     x, y = picture.objects[shown].T
@@ -104,7 +124,7 @@ def draw_map(axes: "Axes", picture: MapPicture) -> None:
             axes.scatter(
                 at[0], at[1], s=90, facecolors="none", edgecolors=ring, linewidths=width, zorder=layer
             )
-        text = shortened(picture.cluster_names.get(k, str(k)), 24)
+        text = shortened(picture.cluster_names.get(k, str(k)), 24) if picture.numbered else ""
         label = axes.annotate(text, at, (0, 8), textcoords="offset points", ha="center", parse_math=False)
         label.set(
             size=8, weight="bold", zorder=30, path_effects=[withStroke(linewidth=2, foreground="white")]
@@ -116,7 +136,6 @@ def draw_map(axes: "Axes", picture: MapPicture) -> None:
     x, y = corner + 0.03 * height
     axes.plot([x, x + length], [y, y], color=UNKNOWN, linewidth=1.2, marker="|")
     axes.annotate(f"{length:g}", (x + length, y), (5, 0), textcoords="offset points", size=7, va="center")
-    add_legend(axes, legend)
 
 
 def _name_points(axes: "Axes", picture: MapPicture, corner: np.ndarray, height: float) -> None:
@@ -136,11 +155,29 @@ def _strokes(axes: "Axes", paths: np.ndarray, color: str, width: float) -> None:
     axes.plot(*broken.T, color=color, linewidth=width, zorder=1)
 
 
-def add_legend(axes: "Axes", entries: Sequence[tuple[str, str]]) -> None:
+def add_legend(
+    axes: "Axes", entries: Sequence[tuple[str, str]], title: str = "", beside: bool = False
+) -> None:
     """A legend of (text, colour) in which no text is read as mathematics, or dropped for its underscore."""
-    if entries:
-        keys = [axes.scatter([], [], c=fill, s=16) for _, fill in entries]
-        legend = axes.legend(keys, [f" {text}" for text, _ in entries], fontsize=7, handletextpad=0)
-        legend.set_zorder(40)
-        for text in legend.get_texts():
-            text.set_parse_math(False)
+    if not entries:
+        return
+    keys = [axes.scatter([], [], c=fill, s=24) for _, fill in entries]
+    texts = [f" {text}" for text, _ in entries]
+    if beside:
+        legend = axes.legend(
+            keys,
+            texts,
+            fontsize=8,
+            handletextpad=0,
+            frameon=False,
+            loc="upper left",
+            bbox_to_anchor=(1, 1),
+            borderaxespad=0,
+        )
+    else:
+        legend = axes.legend(keys, texts, fontsize=7, handletextpad=0)
+    legend.set_title(title)
+    legend.get_title().set_fontsize(8)
+    legend.set_zorder(40)
+    for text in legend.get_texts():
+        text.set_parse_math(False)

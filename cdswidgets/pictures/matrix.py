@@ -19,6 +19,17 @@ class MatrixPicture:
     colors: Sequence[str] = ()
 
     @property
+    def pixels(self) -> np.ndarray:
+        """Grey, and tinted where NaN."""
+        missing = np.isnan(self.cells)
+        cells = np.where(missing, 0.0, self.cells)
+        pixels = np.rint(cells * (255 / (cells.max() or 1.0))).astype(np.uint8)
+        if missing.any():
+            pixels = np.dstack([pixels] * 3 + [np.full_like(pixels, 255)])
+            pixels[missing] = (120, 160, 220, 110)
+        return pixels
+
+    @property
     def blocks(self) -> list[tuple[int, int, str]]:
         """Each block's start, end and colour."""
         sizes = [] if self.sizes is None else self.sizes.tolist()

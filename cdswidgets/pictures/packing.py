@@ -1,4 +1,7 @@
-"""A map as the `Scene` that `js/scene.js` describes."""
+"""Pictures as a browser takes them: a map as the `Scene` of `js/scene.js`, and pixels as a PNG."""
+
+import struct
+import zlib
 
 import numpy as np
 
@@ -23,6 +26,8 @@ def packed(picture: MapPicture, final: bool) -> tuple[dict[str, object], dict[st
         "extent": (extent / unit).ravel().tolist(),
         "unit": unit,
         "spokes": picture.spokes,
+        "noun": picture.noun,
+        "numbered": picture.numbered,
         "final": final,
         "named": len(picture.names) > 0,
     }
@@ -34,3 +39,18 @@ def packed(picture: MapPicture, final: bool) -> tuple[dict[str, object], dict[st
         "sizes": b"" if picture.counts is None else picture.sizes.astype(np.uint8).tobytes(),
     }
     return fields, arrays
+
+
+def png(pixels: np.ndarray) -> bytes:
+    """Encode for speed. This is too little to depend on an imaging library for."""
+
+    def chunk(kind: bytes, content: bytes) -> bytes:
+        return (
+            struct.pack(">I", len(content)) + kind + content + struct.pack(">I", zlib.crc32(kind + content))
+        )
+
+    height, width = pixels.shape[:2]
+    header = struct.pack(">IIBBBBB", width, height, 8, 0 if pixels.ndim == 2 else 6, 0, 0, 0)
+    unfiltered = np.pad(pixels.reshape(height, -1), ((0, 0), (1, 0))).tobytes()
+    parts = [chunk(b"IHDR", header), chunk(b"IDAT", zlib.compress(unfiltered, 1)), chunk(b"IEND", b"")]
+    return b"\x89PNG\r\n\x1a\n" + b"".join(parts)

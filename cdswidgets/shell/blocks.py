@@ -8,6 +8,7 @@ import ipywidgets as ui
 from ..fitting.result import summary_of
 from ..fitting.steps import Steps, silently
 from ..methods.clodd import CLODDResult, clodd_steps
+from ..methods.clodd.sums import forget_sums
 from ..methods.vat import VATResult, image_of, vat_steps, with_image
 from ..pictures.matrix import SCREEN_PIXELS, MatrixPicture
 from ..views.matrix import MatrixView
@@ -40,7 +41,7 @@ def find_blocks(subject: Subject, improved: bool, **settings: Any) -> Steps[CLOD
 
 
 class Blocks:
-    """The image, with `controls`, the verdict and `buttons` beside it."""
+    """The image, with `controls`, CLODD's score and `buttons` beside it."""
 
     def __init__(
         self,
@@ -49,7 +50,7 @@ class Blocks:
         buttons: Sequence[ui.Widget] = (),
     ) -> None:
         self.view = state.add(MatrixView("VAT image"))
-        self._verdict, self._hint = Text("", "cw-verdict"), Text("", "cw-note")
+        self._verdict, self._hint = Text("", "cw-blocks"), Text("", "cw-note")
         side = box([*controls, self._verdict.widget, *buttons, self._hint.widget], "cw-stack")
         self.view.cell = box([self.view.widget, side], "cw-beside")
         self._image: VATResult | None = None
@@ -59,9 +60,16 @@ class Blocks:
             self._image, self._cells = blocks.vat, image_of(blocks.vat).thumbnail(SCREEN_PIXELS)
             self.view.retitle(f"{summary_of(blocks.vat)} image, CLODD blocks")
         self.view.show(MatrixPicture(self._cells, blocks.order, blocks.sizes, colors))
-        self._verdict.show(f"suggests {len(blocks.sizes)}, E = {blocks.score:.2f}")
+        self._verdict.show(f"{len(blocks.sizes)} blocks, E = {blocks.score:.2f}")
         # The thresholds are the paper's.
         verdict = "middling (0.25 to 0.6)"
         if not 0.25 <= blocks.score <= 0.6:
             verdict = "good (above 0.6)" if blocks.score > 0.6 else "too low to rely on (below 0.25)"
         self._hint.show(f"Dark squares are groups of similar objects. E is {verdict}.")
+
+
+def forget_blocks(subject: Subject) -> None:
+    """Give up the sums of the images, which are several times the size of the matrix."""
+    for image in (subject.derived.get("vat"), subject.derived.get("ivat")):
+        if isinstance(image, VATResult):
+            forget_sums(image)

@@ -7,7 +7,7 @@ import ipywidgets as ui
 from ..live.compiling import is_compiling
 from ..live.engine import Engine
 from ..live.player import Moment
-from ..views.text import Text, box, button, set_visible
+from ..views.text import Sheet, Text, box, button, set_visible
 from ..views.timeline import Timeline
 from .state import F, R
 
@@ -17,6 +17,7 @@ class Chrome:
         self._engine = engine
         self.name, self.columns = Text("", "cw-name"), Text("", "cw-note", "cw-columns")
         self._status, self._notes = Text("starting…", "cw-status"), Text("", "cw-note")
+        self.headlines = Sheet("cw-headlines")
         self._errors = Text("", "cw-error")
         self.timeline = Timeline(
             engine.command,
@@ -41,6 +42,7 @@ class Chrome:
         header = box([self.name.widget, self._status.widget, expand], "cw-row", "cw-header")
         return [
             header,
+            self.headlines.widget,
             box([*controls, toggle], "cw-row", "cw-controls"),
             drawer,
             self._errors.widget,

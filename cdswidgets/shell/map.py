@@ -8,26 +8,13 @@ import ipywidgets as ui
 import numpy as np
 
 from ..live.player import Moment
-from ..pictures.coloring import Coloring, by_category
+from ..pictures.coloring import Coloring, by_category, by_column
 from ..pictures.map import Chain, map_picture
+from ..pictures.palette import UNKNOWN
 from ..views.map import MapView
 from ..views.text import box, set_visible
-from .parameters import Option
+from .colors import column_of
 from .state import F, R, State
-
-_COLORINGS = {"cluster": "cluster", "group": "known group", "block": "CLODD block", "misfit": "misfit"}
-
-
-def color_option(*offered: str) -> Option:
-    """The `color_by` trait. "group" is on offer only where the data has groups."""
-
-    def options(state: State) -> dict[object, str]:
-        usable = (name for name in offered if name != "group" or state.subject.groups is not None)
-        return {name: _COLORINGS.get(name, name) for name in usable}
-
-    return Option(
-        offered[0], "Colour", "What the colours of the objects show.", options, lane=None, place=None
-    )
 
 
 class Map(Generic[F, R]):
@@ -73,6 +60,7 @@ class Map(Generic[F, R]):
         *,
         caption: str | None = None,
         gather: tuple[np.ndarray, float] | None = None,
+        colors: Sequence[str] = (),
     ) -> None:
         """Without `clusters`, rings are at their objects' means. `gather` is a goal and a share."""
         state, subject = self._state, self._state.subject
@@ -83,7 +71,7 @@ class Map(Generic[F, R]):
             () if self._scores else subject.names,
             state.labels_of(moment.shot),
             clusters,
-            state.colors_at(moment, 0 if clusters is None else len(clusters)),
+            colors or state.colors_at(moment, 0 if clusters is None else len(clusters)),
             coloring=self._coloring(),
             axes=(self._pickers[0].value or 0, self._pickers[1].value or 0),
             chains=chains,
@@ -92,9 +80,21 @@ class Map(Generic[F, R]):
         )
         if gather is not None:
             picture = picture.gathered(*gather)
-        picture = replace(picture, cluster_names=state.cluster_names if moment.final else {})
+        if (shown := state.shown) is not None and not shown.of_the_fit:
+            picture = replace(picture, cluster_colors=colors, noun="cluster point", numbered=False)
+        elif shown is not None:
+            named = moment.final and picture.labels is shown.findings.labels
+            picture = replace(picture, cluster_names=shown.names if named else {}, noun=shown.noun)
         self.view.introduce(subject.names, subject.groups)
         self.view.show(picture.turned(state.get("orientation")), moment.final)
+
+    def sketch(self, points: np.ndarray) -> None:
+        """The objects alone, before there is any fit."""
+        state, subject = self._state, self._state.subject
+        plain = Coloring(np.zeros(len(points), np.int64), [UNKNOWN])
+        picture = map_picture(points, subject.guide, subject.names, coloring=self._coloring() or plain)
+        self.view.introduce(subject.names, subject.groups)
+        self.view.show(picture.turned(state.get("orientation")))
 
     def _dragged(self, cluster: int, on_page: np.ndarray) -> None:
         if self._on_drag is not None and self.view.picture is not None:
@@ -104,7 +104,12 @@ class Map(Generic[F, R]):
         wanted, groups = self._state.get("color_by"), self._state.subject.groups
         if wanted == "group" and groups is not None:
             return by_category(groups)
-        return self._colorings[wanted]() if wanted in self._colorings else None
+        if wanted in self._colorings:
+            return self._colorings[wanted]()
+        if (position := column_of(self._state, wanted)) is None:
+            return None
+        subject = self._state.subject
+        return subject.keep(f"colors of {position}", lambda: by_column(subject.columns.iloc[:, position]))
 
     def _offer_axes(self, n_dims: int) -> None:
         options = [(f"axis {axis + 1}", axis) for axis in range(max(2, n_dims))]

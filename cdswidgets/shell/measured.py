@@ -1,74 +1,166 @@
-"""The shell of the explorers that work on dissimilarities: sampling, and the controls for the measure."""
+"""The shell of the explorers that work on dissimilarities: sampling, the measure, and cautions."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
 from typing import Any, cast
 
 import ipywidgets as ui
 import numpy as np
 
+from ..checks import InputError
 from ..data import Dissimilarity, as_dissimilarity, content_of
+from ..data.cautions import cautions_of
 from ..data.features.columns import SCALES, TRANSFORMS
 from ..data.features.metrics import METRICS
+from ..data.names import object_positions
 from ..fitting.guides import guide_of
 from ..fitting.result import Result
 from ..fitting.steps import Steps
+from ..markup.tags import Markup, action, tag
+from ..methods.cds.problem import forget_problem
 from ..methods.mds import faithful_steps
+from ..wording import listed
 from . import code
+from .column_choices import TYPE_NAMES, ColumnChoices, changed, column_rows
 from .explorer import Explorer
-from .parameters import Measure
-from .state import F, R, Settings, Subject
+from .panels.columns import ColumnRow, Columns
+from .panels.tabs import Panel
+from .parameters import Measure, Parameter
+from .state import F, R, Settings, State, Subject
 
 SAMPLE = 3000  # rows shown of a table too large for a matrix
+_RECIPE = ("metric", "transform", "scale")
+
+
+class _LeftOut(Parameter):
+    def __init__(self) -> None:
+        super().__init__((), "Left out", "The names of objects that are not fitted.", lane="data", place=None)
+
+    def check(self, state: State, value: Any) -> object:
+        if not isinstance(value, list | tuple) or not all(isinstance(name, str) for name in value):
+            raise InputError(f"left_out must be a list of objects' names, not {value!r}.")
+        return tuple(value)
 
 
 class MeasuredExplorer(Explorer[F, R]):
     metric = Measure("Metric", "How the difference between two rows is measured.", METRICS)
     transform = Measure("Transform", "What is done to each numeric column before measuring.", TRANSFORMS)
     scale = Measure("Scale", "What each numeric column is divided by, so that no unit dominates.", SCALES)
+    columns = ColumnChoices("leave_out", "types", "column_weights", "groups", "names")
+    left_out = _LeftOut()
 
     _data: Dissimilarity
     _backdrop: np.ndarray
+    _kept: tuple[int, list[int]] | None = None  # how many objects were given, and which are left out
 
     def _open(self, data: Any, groups: Any, saved: Result | None) -> R | None:
-        self._source_code = "data"
         if saved is not None:
             data, self._source_code = saved.data, self._saved_code + ".data"
         elif isinstance(groups, str | int):
             self._source_code = code.call("cw.as_dissimilarity", "data", groups=groups)
-        self._whole = self._given = as_dissimilarity(data, groups)
-        self._use(self._whole)
-        self._set(content_of(self._whole).recipe or {})
-        if content_of(self._whole).dense:
+        self._given = as_dissimilarity(data, groups)
+        self._sheet = self._matched_metadata(self._given, self._given.names)
+        self._state.subject = self._subject(self._given, np.arange(len(self._given)))
+        self._set(content_of(self._given).recipe or {})
+        self._as_given = self._adopted = self._settings("data")
+        if content_of(self._given).dense:
             return cast(R | None, saved)
-        self._notes.append(f"This is a random sample of {SAMPLE:,} of the {len(self._whole):,} rows.")
+        self._notes.append(f"This is a random sample of {SAMPLE:,} of the {len(self._given):,} rows.")
         return None
 
-    def _use(self, whole: Dissimilarity) -> None:
+    def _subject(self, whole: Dissimilarity, rows: np.ndarray) -> Subject:
+        """`rows` are the places of `whole`'s objects among those that were given."""
         data = whole if content_of(whole).dense else whole.sample(SAMPLE)
-        self._whole, self._data = whole, data
-        self._state.subject = Subject(data, data.names, data.groups, lambda: guide_of(data))
+        if data is not whole:
+            rows = rows[object_positions(np.array(data.names, dtype=object), whole.names)]
+        self._data, self._sampled = data, data is not whole
+        sheet = None if self._sheet is None else self._sheet.iloc[rows].reset_index(drop=True)
+        return Subject(data, data.names, data.groups, lambda: guide_of(data), metadata=sheet, rows=rows)
 
     def _title(self) -> str:
         data = self._data
         return " · ".join(filter(None, [data.title, f"{len(data):,} objects", data.description]))
 
     def _more_controls(self) -> list[ui.Widget]:
-        self._chrome.columns.show(content_of(self._data).column_report)
+        self._show_columns()
+        self._state.on_subject.append(self._show_columns)
+        self._state.actions |= {
+            "remedy": self._remedy,
+            "restore": lambda key, _: self._state.set("left_out", ()),
+        }
         return [self._control(name) for name in content_of(self._data).recipe or ()]
 
+    def _show_columns(self) -> None:
+        self._chrome.columns.show(content_of(self._data).column_report)
+
+    def _columns_tab(self) -> list[Panel]:
+        """That tab, if the data has columns."""
+
+        def change(column: ColumnRow, what: str, value: str) -> None:
+            self.columns = changed(self._adopted["columns"], column, what, value)
+
+        if content_of(self._data).rows is None:
+            return []
+        return [Columns(self._state, lambda: column_rows(self._data), change, TYPE_NAMES, "the distances")]
+
     def _data_code(self) -> str:
-        source, recipe = self._source_code, content_of(self._whole).recipe
-        changed = recipe != content_of(self._given).recipe
-        if source == "data" and (changed or not content_of(self._whole).dense):
+        source, now = self._source_code, self._adopted
+        if source == "data" and (now != self._as_given or self._sampled):
             source = "cw.as_dissimilarity(data)"
-        source = code.call(f"{source}.remeasure", **recipe) if changed and recipe else source
-        return source if content_of(self._whole).dense else f"{source}.sample({SAMPLE})"
+        if now["columns"]:
+            source = code.call(f"{source}.with_columns", **now["columns"])
+        if self._kept is not None:
+            source += f".subset([i not in {code.literal(self._kept[1])} for i in range({self._kept[0]})])"
+        if (recipe := self._recipe(now)) is not None:
+            source = code.call(f"{source}.remeasure", **recipe)
+        return f"{source}.sample({SAMPLE})" if self._sampled else source
+
+    def _recipe(self, settings: Settings) -> Settings | None:
+        """The arguments of `remeasure`, where it is needed.
+
+        Objects that are left out take no part in scaling.
+        """
+        same = all(settings[name] == self._as_given[name] for name in _RECIPE)
+        if content_of(self._given).rows is None or (same and not settings["left_out"]):
+            return None
+        return {name: settings[name] for name in _RECIPE} | {"metric": settings["metric"] or "auto"}
+
+    def _part(self, rows: np.ndarray) -> tuple[object, str, Settings]:
+        source = self._data_code()
+        source = "cw.as_dissimilarity(data)" if source == "data" else source
+        return self._data.subset(rows), f"{source}.subset({code.literal(rows)})", {}
+
+    def _headlines(self) -> list[Markup]:
+        lines = [
+            tag(
+                "div",
+                f"⚠ {caution.text} ",
+                action(caution.action, caution.advice, "remedy", number),
+                cls="cw-caution",
+            )
+            for number, caution in enumerate(cautions_of(content_of(self._data)))
+        ]
+        if names := self._adopted["left_out"]:
+            lines.append(
+                tag(
+                    "div",
+                    f"Left out: {listed(names)}. ",
+                    action("Bring back", "Fit all objects again.", "restore"),
+                )
+            )
+        return lines
+
+    def _all_notes(self) -> Sequence[str]:
+        said = {caution.note for caution in cautions_of(content_of(self._data))}
+        return [note for note in super()._all_notes() if note not in said]
+
+    def _remedy(self, key: str, _: str) -> None:
+        caution = cautions_of(content_of(self._data))[int(key)]
+        self._set(caution.remeasure)
+        if caution.leave_out:
+            self.left_out = (*self._adopted["left_out"], *(self._data.names[i] for i in caution.leave_out))
 
     def _start(self) -> None:
-        if self._settings("data") != (
-            content_of(self._whole).recipe or dict.fromkeys(self._settings("data"))
-        ):
+        if self._settings("data") != self._adopted:
             self._changed("metric", "data")
         else:
             self._restart()
@@ -84,17 +176,23 @@ class MeasuredExplorer(Explorer[F, R]):
             super()._changed(name, lane)
 
     def _remeasure(self) -> Iterator[None]:
-        recipe = self._settings("data")
-        whole = self._given.remeasure(**recipe | {"metric": recipe["metric"] or "auto"})
+        wanted, rows, kept = self._settings("data"), np.arange(len(self._given)), None
+        whole = self._given.with_columns(**wanted["columns"]) if wanted["columns"] else self._given
+        if wanted["left_out"]:
+            out = self._kept[1] if self._kept and wanted["left_out"] == self._adopted["left_out"] else None
+            out = out or object_positions(np.array(wanted["left_out"], dtype=object), whole.names).tolist()
+            rows, kept = np.delete(rows, out), (len(rows), sorted(out))
+            whole = whole.subset(rows)
+        if (recipe := self._recipe(wanted)) is not None:
+            whole = whole.remeasure(**recipe)
         yield None
-        _ = (
-            whole.matrix if content_of(whole).dense else None
-        )  # A measure that fails must do so before it is adopted.
-        self._use(whole)
-        self._live.store.clear()
-        self._live.sender.post(
-            "columns", partial(self._chrome.columns.show, content_of(self._data).column_report)
-        )
+        if content_of(whole).dense:
+            _ = whole.matrix  # A measure that fails must do so before it is adopted.
+        with self._live.sender.painting:
+            self._adopted, self._kept = wanted, kept
+            self._adopt(self._subject(whole, rows))
+        if self.has_trait("n_clusters") and (self.n_clusters or 0) > len(self._data):
+            self.n_clusters = len(self._data)
         self._restart()
 
     def _prepare(self) -> Steps[None]:
@@ -108,3 +206,9 @@ class MeasuredExplorer(Explorer[F, R]):
     def _make_backdrop(self) -> Steps[None]:
         """A map for methods that make none."""
         self._backdrop = yield from self._state.subject.once("backdrop", faithful_steps(self._data))
+
+    def _forget(self) -> None:
+        for data in (self._data, self._given):
+            forget_problem(data)
+            if (rows := content_of(data).rows) is not None:
+                rows.forget()

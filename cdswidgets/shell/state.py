@@ -1,7 +1,7 @@
 """What the parts of an explorer know of it, and how they ask for work."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, Generic, Protocol, TypeVar, cast
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from ..live.engine import Engine
 from ..live.history import Run
 from ..live.player import Moment
 from ..pictures.guide import Guide
+from ..profiles.findings import Findings, described_columns
 from ..views.base import ObjectView, View
 from ..views.bridge import Bridge
 
@@ -43,7 +44,12 @@ Settings = dict[str, Any]  # parameters by name, as users set them
 
 
 class Subject:
-    """What is being fitted. A new measure makes a new subject, and so forgets all that was `derived`."""
+    """What is being fitted. A new measure makes a new subject, and so forgets all that was `derived`.
+
+    `table` is the user's own, where that is more than `data`. `loose_groups` are the groups unless they are
+    one of its columns. `metadata` is in the objects' order, and `rows` are their places among those first
+    given.
+    """
 
     def __init__(
         self,
@@ -51,10 +57,27 @@ class Subject:
         names: Names,
         groups: np.ndarray | None,
         make_guide: Callable[[], Guide],
+        *,
+        table: pd.DataFrame | None = None,
+        groups_in_table: bool = False,
+        metadata: pd.DataFrame | None = None,
+        rows: np.ndarray | None = None,
     ) -> None:
-        self.data, self.names, self.groups = data, names, groups
+        self.data, self.names, self.groups, self.metadata = data, names, groups, metadata
+        self.table: Dissimilarity | pd.DataFrame = data if table is None else table
+        self.loose_groups = None if groups_in_table else groups
+        self.rows = np.arange(len(names)) if rows is None else rows
         self.derived: dict[str, object] = {}
         self._make_guide = make_guide
+
+    @property
+    def is_measured(self) -> bool:
+        return isinstance(self.data, Dissimilarity)
+
+    @property
+    def columns(self) -> pd.DataFrame:
+        """All that can describe the objects."""
+        return self.keep("columns", lambda: described_columns(self.table, self.loose_groups, self.metadata))
 
     @property
     def dissimilarity(self) -> Dissimilarity:
@@ -78,6 +101,20 @@ class Subject:
         return cast(T, self.derived[name])
 
 
+class Shown(NamedTuple):
+    """The partition that tabs and exports describe: the result's, unless not `of_the_fit`."""
+
+    findings: Findings
+    title: str
+    noun: str
+    names: dict[int, str]
+    colors: list[str]
+    of_the_fit: bool
+
+    def called(self, k: int) -> str:
+        return f"{self.noun} {k}: {self.names[k]}" if k in self.names else f"{self.noun} {k}"
+
+
 class State(Generic[F, R]):
     """For an explorer whose frames are F and whose result is R. `moment` is what is on screen."""
 
@@ -93,11 +130,23 @@ class State(Generic[F, R]):
     ) -> None:
         self.labels_of, self.describe = labels_of, describe
         self.moment: Moment[F, R] | None = None
-        self.cluster_names: dict[int, str] = {}
-        self.views: dict[str, View] = {}
+        self.shown: Shown | None = None
+        self._watchers: list[tuple[Callable[[object], object], str]] = []
         self._traits = traits
         self._colors: list[str] = []
         self._colored: tuple[Run[F, R] | None, bool] = None, False
+        self.detach()
+
+    def detach(self) -> None:
+        """Let go of all views, controls and tabs."""
+        for watcher, name in self._watchers:
+            self._traits.unobserve(watcher, name)
+        self._watchers, self.moment, self._colored = [], None, (None, False)
+        self.views: dict[str, View] = {}
+        # What the elements of `markup` do. Each hears its key and its value.
+        self.actions: dict[str, Callable[[str, str], object]] = {}
+        self.on_subject: list[Callable[[], object]] = []
+        self.refresh: Callable[[], None] = lambda: None
 
     @property
     def result(self) -> R | None:
@@ -110,6 +159,9 @@ class State(Generic[F, R]):
     def select(self, indices: np.ndarray | Sequence[int], extend: bool = False) -> None:
         self.set("selection", np.union1d(indices, self.selection) if extend else indices)
 
+    def has(self, name: str) -> bool:
+        return self._traits.has_trait(name)
+
     def get(self, name: str) -> Any:
         """The value of a trait."""
         return getattr(self._traits, name)
@@ -119,7 +171,8 @@ class State(Generic[F, R]):
         setattr(self._traits, name, value)
 
     def watch(self, name: str, listener: Callable[[], object]) -> None:
-        self._traits.observe(lambda _: listener(), name)
+        self._watchers.append((lambda _: listener(), name))
+        self._traits.observe(*self._watchers[-1])
 
     def attempt(self, action: Callable[[], object]) -> None:
         """Do what the browser asked for, showing an error in the widget since no cell would."""
@@ -140,13 +193,6 @@ class State(Generic[F, R]):
     def turn(self, turn: np.ndarray) -> None:
         """Flip or turn the maps further."""
         self.set("orientation", np.array(self.get("orientation") or np.eye(2)) @ turn)
-
-    def partition(self, result: R) -> np.ndarray:
-        """The labels of a result that is known to have them."""
-        labels = self.labels_of(result)
-        if labels is None:
-            raise ValueError("This fit has no clusters. Set their number first.")
-        return labels
 
     def colors(self, labels: np.ndarray) -> list[str]:
         return self.subject.guide.colors(labels)

@@ -10,7 +10,7 @@ from .._assets import script, text
 
 class Bridge(anywidget.AnyWidget):
     _esm = script("bridge.js")
-    _css = text("explorer.css") + text("map.css")
+    _css = text("explorer.css") + text("map.css") + text("findings.css")
 
     def __init__(self, on_message: Callable[[dict[str, Any]], None]) -> None:
         super().__init__(_dom_classes=["cw-bridge"])
@@ -19,6 +19,10 @@ class Bridge(anywidget.AnyWidget):
     def tick(self, number: int) -> None:
         """Ask for an acknowledgement once everything sent so far is painted."""
         self.send({"type": "tick", "tick": number})
+
+    def roll_call(self) -> None:
+        """Ask every view that is still on a page to say so."""
+        self.send({"type": "roll call"})
 
     def tooltip(self, lines: str) -> None:
         self.send({"type": "tooltip", "text": lines})

@@ -25,7 +25,7 @@ class MatrixView(OrderedView):
         self.order = picture.order
         if picture.cells is not self._cells:
             self._cells = picture.cells
-            self._raster.show(_pixels(picture.cells))
+            self._raster.show(picture.pixels)
         spans = np.array([block[:2] for block in picture.blocks]).reshape(-1, 2) / len(picture.order)
         squares = _squares(*spans.T).clip(0.004, 0.996)
         draw_paths(self._blocks, squares, np.arange(len(spans)), [block[2] for block in picture.blocks])
@@ -41,17 +41,6 @@ class MatrixView(OrderedView):
     def gesture(self, kind: str, path: np.ndarray, extend: bool) -> None:
         across, down = np.abs(path[-1] - path[0])
         super().gesture(kind, 1 - path[:, ::-1] if down > across else path, extend)
-
-
-def _pixels(cells: np.ndarray) -> np.ndarray:
-    """Grey, and tinted where NaN."""
-    missing = np.isnan(cells)
-    cells = np.where(missing, 0.0, cells)
-    pixels = np.rint(cells * (255 / (cells.max() or 1.0))).astype(np.uint8)
-    if missing.any():
-        pixels = np.dstack([pixels] * 3 + [np.full_like(pixels, 255)])
-        pixels[missing] = (120, 160, 220, 110)
-    return pixels
 
 
 def _squares(start: np.ndarray, end: np.ndarray) -> np.ndarray:

@@ -1,12 +1,10 @@
 """Pixels in a bqplot figure."""
 
-import struct
-import zlib
-
 import bqplot as bq
 import ipywidgets as ui
 import numpy as np
 
+from ..pictures.packing import png
 from .base import View
 
 
@@ -28,18 +26,3 @@ class Raster:
             self._images.reverse()
             self._images[0].value = png(pixels)
             self.mark.image = self._images[0]
-
-
-def png(pixels: np.ndarray) -> bytes:
-    """Encode for speed. This is too little to depend on an imaging library for."""
-
-    def chunk(kind: bytes, content: bytes) -> bytes:
-        return (
-            struct.pack(">I", len(content)) + kind + content + struct.pack(">I", zlib.crc32(kind + content))
-        )
-
-    height, width = pixels.shape[:2]
-    header = struct.pack(">IIBBBBB", width, height, 8, 0 if pixels.ndim == 2 else 6, 0, 0, 0)
-    unfiltered = np.pad(pixels.reshape(height, -1), ((0, 0), (1, 0))).tobytes()
-    parts = [chunk(b"IHDR", header), chunk(b"IDAT", zlib.compress(unfiltered, 1)), chunk(b"IEND", b"")]
-    return b"\x89PNG\r\n\x1a\n" + b"".join(parts)

@@ -42,6 +42,7 @@ def _draw(axes: "Axes", view: View) -> None:
     if isinstance(view, MapView):
         if view.picture is not None:
             draw_map(axes, view.picture)
+            add_legend(axes, view.picture.coloring.legend)
         return
     for layer, mark in enumerate(figure.marks):
         _DRAW[type(mark)](axes, mark, layer)

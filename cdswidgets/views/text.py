@@ -37,6 +37,18 @@ class Text:
         self.widget.value = "".join(f"<div>{escape(line)}</div>" for line in lines if line)
 
 
+class Sheet:
+    """HTML that `markup` has written, and so escaped."""
+
+    def __init__(self, *classes: str) -> None:
+        self.widget = ui.HTML(_dom_classes=("cw-text", "cw-sheet", *classes))
+
+    def show(self, *parts: str, force: bool = False) -> None:
+        """`force` also undoes what the user has chosen in its fields, if the HTML is the same as before."""
+        markup = "".join(parts)
+        self.widget.value = f"{markup} " if force and markup == self.widget.value else markup
+
+
 class Legend:
     """(text, colour) pairs in a row."""
 

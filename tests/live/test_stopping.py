@@ -1,6 +1,7 @@
 """Waits can be interrupted, and a script may end during a fit."""
 
 import _thread
+import signal
 import subprocess
 import sys
 import threading
@@ -12,6 +13,15 @@ from cdswidgets.live.sender import Sender
 from cdswidgets.live.worker import Worker
 
 
+@pytest.fixture
+def interruptible():
+    """A shell starts a background job with interrupts ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("interruptible")
 @pytest.mark.parametrize("wait", ["wait", "wait with a timeout", "close", "flush"])
 def test_a_wait_takes_short_slices_and_can_be_interrupted(wait, monkeypatch):
     """`interrupt_main` is what ipykernel uses on Windows. It wakes no lock."""

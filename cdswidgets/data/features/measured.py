@@ -72,6 +72,11 @@ class MeasuredRows:
             block[np.equal.outer(rows, columns)] = 0.0
         return block
 
+    def forget(self) -> None:
+        """Give up the matrix, which is measured again when it is next asked for."""
+        for name in ("matrix", "weights"):
+            vars(self).pop(name, None)
+
     def subset(self, indices: np.ndarray) -> "MeasuredRows":
         values = self.values[indices]
         return MeasuredRows(self.table.iloc[indices], self.recipe, self.measure.of_rows(values), values)

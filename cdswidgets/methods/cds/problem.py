@@ -79,6 +79,10 @@ def problem_of(data: Dissimilarity) -> Problem:
     return _PROBLEMS[data]
 
 
+def forget_problem(data: Dissimilarity) -> None:
+    _PROBLEMS.pop(data, None)
+
+
 def cluster_sums(rows: np.ndarray, labels: np.ndarray, n_clusters: int) -> np.ndarray:
     """The sum of each cluster's rows."""
     sums = np.zeros((n_clusters, rows.shape[1]))

@@ -128,4 +128,5 @@ def fitted_part(result: CDSResult) -> CDSResult:
         object_points=result.object_points[rows],
         _fuzzy=anchors_of(result).fuzzy,
         _fitted=None,
+        _spare_names=None,
     )

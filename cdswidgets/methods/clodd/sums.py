@@ -34,6 +34,10 @@ def image_sums(image: VATResult) -> Steps[Sums]:
     return _KEPT[image]
 
 
+def forget_sums(image: VATResult) -> None:
+    _KEPT.pop(image, None)
+
+
 def _allowed_cuts(jumps: np.ndarray) -> np.ndarray:
     """Every position, or for many objects an even grid and the places where the order jumps farthest."""
     n = len(jumps)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...checks import InputError
-from ...data import as_table
+from ...data import Dissimilarity, as_table
 from ...data.containers import without_blanks
 from ...data.names import distinct, names_of
 from ...fitting.guides import guide_of
@@ -117,6 +117,9 @@ class GroupalsResult(Result):
 
     def _columns(self) -> Columns:
         return ({} if self.labels is None else {"cluster": self.labels}) | point_columns(self.object_points)
+
+    def _measured(self) -> Dissimilarity:
+        return Dissimilarity.from_features(self.object_points, names=self.names)
 
     def _picture(self) -> MapPicture:
         colors = () if self.labels is None else guide_of(self.data).colors(self.labels)

@@ -35,7 +35,7 @@ _SHARES = ["relative_stress", "lack_of_homogeneity", "lack_of_spatial_fit", "err
 
 
 class ChooseK(Panel[CDSFrame, CDSResult]):
-    title = "How many?"
+    title = "Each K"
     _asked: tuple[object, ...] = ()
 
     def inputs(self) -> Sequence[object]:

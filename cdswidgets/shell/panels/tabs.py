@@ -32,7 +32,7 @@ class Panel(Generic[F, R]):
 
     def inputs(self) -> Sequence[object]:
         """The tab is filled again when one of these is no longer the same object."""
-        return [self.state.result]
+        return [self.state.result, self.state.shown]
 
 
 class Group:
@@ -61,6 +61,13 @@ class Tabs(Group):
         for group in (self, *(panel for panel in panels if isinstance(panel, Group))):
             group.widget.observe(lambda _: self.refresh(), "selected_index")
 
+    def open(self, title: str) -> None:
+        """Show a tab, at its first page."""
+        index = self.widget.titles.index(title)
+        if isinstance(group := self.panels[index], Group):
+            group.widget.selected_index = 0
+        self.widget.selected_index = index
+
     def refresh(self) -> None:
         """Bring the tab that is showing up to date."""
         if (panel := self.showing) is not None:
@@ -79,8 +86,9 @@ class Tabs(Group):
             yield None
         panel.filled_for = inputs
 
-    @staticmethod
-    def _paint(panel: Panel, painting: Callable[[], None]) -> None:
+    def _paint(self, panel: Panel, painting: Callable[[], None]) -> None:
+        if self.widget.comm is None:  # The explorer has given up its widgets meanwhile.
+            return
         if not panel.built:
             waiting = panel.widget.children[0]
             panel.widget.children, panel.built = [*panel.build(), waiting], True

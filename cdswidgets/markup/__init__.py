@@ -1,0 +1,1 @@
+"""Findings as HTML, for the widget and the report. Every text of the user is escaped here."""

@@ -1,0 +1,104 @@
+"""All that is said of one partition, worked out when it is first asked for."""
+
+from collections.abc import Hashable, Mapping
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..data import Dissimilarity, content_of
+from .columns import profile_columns
+from .phrasing import phrases
+from .profile import ColumnProfile
+from .standings import Standing, standing
+
+
+def own_table(data: Dissimilarity | pd.DataFrame) -> pd.DataFrame:
+    """The user's table with its own index. That of a bare matrix has no columns."""
+    if not isinstance(data, Dissimilarity):
+        return data
+    table = content_of(data).whole_table()
+    return pd.DataFrame(index=content_of(data).index) if table is None else table
+
+
+def named_by(data: Dissimilarity | pd.DataFrame) -> Hashable:
+    """The label of the column that names the objects, if one does."""
+    return content_of(data).roles.get("names", [None])[0] if isinstance(data, Dissimilarity) else None
+
+
+def added_columns(
+    data: Dissimilarity | pd.DataFrame, groups: np.ndarray | None, metadata: pd.DataFrame | None
+) -> pd.DataFrame:
+    """What is known of the objects beside their own table, under labels that it does not have."""
+    own, added = own_table(data), pd.DataFrame(index=range(len(data)))
+    in_table = isinstance(data, Dissimilarity) and "groups" in content_of(data).roles
+    if groups is not None and not in_table:
+        added[free_label("group", own.columns)] = pd.Series(groups).astype(object)
+    for label, column in () if metadata is None else metadata.items():
+        if label not in own.columns or not column.equals(own[label].reset_index(drop=True)):
+            added[free_label(label, [*own.columns, *added.columns], "metadata")] = column
+    return added
+
+
+def described_columns(
+    data: Dissimilarity | pd.DataFrame, groups: np.ndarray | None, metadata: pd.DataFrame | None
+) -> pd.DataFrame:
+    """The columns that can describe clusters. Those that were said to hold categories are categories here."""
+    table = own_table(data).reset_index(drop=True)
+    if isinstance(data, Dissimilarity) and (rows := content_of(data).rows) is not None:
+        roles = content_of(data).roles
+        nominal = [label for label, kind in rows.recipe.types.items() if kind == "nominal"]
+        for label in {*nominal, *roles.get("groups", ())}.intersection(table.columns):
+            if table[label].dtype.kind in "iuf":
+                table[label] = table[label].astype("category")
+        table = table.drop(columns=roles.get("names", []), errors="ignore")
+    added = added_columns(data, groups, metadata)
+    for label in added.columns[:1] if groups is not None else ():
+        if added[label].dtype == object:
+            added[label] = added[label].astype("category")
+    return pd.concat([table, added], axis=1) if added.shape[1] else table
+
+
+def free_label(label: Hashable, taken: list[Hashable] | pd.Index, whose: str = "found") -> Hashable:
+    """`label`, marked as many times as it takes to differ from the user's own."""
+    while label in taken:
+        label = f"{label} ({whose})"
+    return label
+
+
+class Findings:
+    """`columns` describe the objects, and `measured` has the dissimilarities by which they stand."""
+
+    def __init__(self, measured: Dissimilarity, columns: pd.DataFrame, labels: np.ndarray) -> None:
+        self.measured, self.columns, self.labels = measured, columns, labels
+        self.sizes = np.bincount(labels)
+
+    @cached_property
+    def profiles(self) -> list[ColumnProfile]:
+        return profile_columns(self.columns, self.labels)
+
+    @cached_property
+    def phrases(self) -> list[str]:
+        """Empty where no column sets a cluster apart."""
+        return phrases(self.profiles, len(self.sizes))
+
+    @cached_property
+    def standing(self) -> Standing:
+        return standing(self.measured, self.labels)
+
+    @cached_property
+    def typical(self) -> list[list[str]]:
+        """The names of each cluster's most typical members."""
+        members = self.standing.typical_members(self.labels)
+        return [[self.measured.names[i] for i in some] for some in members]
+
+    def by_object(self, names: Mapping[int, str]) -> dict[str, object]:
+        """The columns that are added to the user's table."""
+        found: dict[str, object] = {"cluster": self.labels}
+        if names:
+            found["cluster_name"] = np.array([names.get(k) for k in range(len(self.sizes))], object)[
+                self.labels
+            ]
+        runner_up = pd.array(self.standing.runner_up, dtype="Int64")
+        runner_up[self.standing.runner_up < 0] = pd.NA
+        return found | {"runner_up": runner_up, "silhouette": self.standing.silhouette}

@@ -1,0 +1,42 @@
+// Buttons and fields in HTML that the kernel wrote. Each says what it does in `data-act` and `data-key`.
+
+/** @param {EventTarget | null} target @param {string} kinds */
+function acting(target, kinds) {
+  const found = target instanceof Element ? target.closest(`:is(${kinds})[data-act]`) : null;
+  return /** @type {HTMLInputElement | null} */ (found);
+}
+
+/** @param {HTMLElement} root @param {(act: string, key: string, value: string) => void} hear @param {AbortSignal} signal */
+export function watchActs(root, hear, signal) {
+  /** @param {string} kinds */
+  const listener = (kinds) => (/** @type {Event} */ event) => {
+    const source = acting(event.target, kinds);
+    if (!source || source.closest(".cw-explorer") !== root) return;
+    hear(source.dataset.act ?? "", source.dataset.key ?? "", source.value);
+    const revealed = source.dataset.reveals && root.querySelector(source.dataset.reveals);
+    // The tab needs a moment to get its height.
+    if (revealed) setTimeout(() => revealed.scrollIntoView({ block: "nearest" }), 500);
+  };
+  root.addEventListener("click", listener("button"), { signal });
+  root.addEventListener("change", listener("input, select"), { signal });
+
+  // New HTML replaces the element that has the keys, so its successor gets them, and what was being typed.
+  /** @type {HTMLInputElement | null} */
+  let focused = null;
+  const successor = () => {
+    const old = focused;
+    if (!old || old.isConnected || document.activeElement !== document.body) return;
+    const { act = "", key = "" } = old.dataset;
+    const next = acting(root.querySelector(`[data-act="${CSS.escape(act)}"][data-key="${CSS.escape(key)}"]`), "*");
+    focused = null;
+    next?.focus({ preventScroll: true });
+    if (next?.type !== "text" || old.value === old.defaultValue || old.value.trim() === next.value) return;
+    // Unlike setting the value, this counts as typing, so that leaving the field reports a change.
+    next.select();
+    document.execCommand("insertText", false, old.value);
+  };
+  const observer = new MutationObserver(successor);
+  observer.observe(root, { childList: true, subtree: true });
+  document.addEventListener("focusin", (event) => (focused = acting(event.target, "*")), { signal });
+  signal.addEventListener("abort", () => observer.disconnect());
+}
