@@ -3,15 +3,11 @@
 
 import { watchAccess } from "./access.js";
 import { watchActs } from "./acts.js";
+import { tell } from "./link.js";
 import { Tooltip } from "./tooltip.js";
 
 /** @typedef {[number, number]} Point */
-/**
- * @typedef {object} Model The part of anywidget's model that is used here.
- * @property {(content: object) => void} send
- * @property {(event: string, listener: (message: any, buffers: DataView[]) => void) => void} on
- * @property {(event: string, listener: (message: any, buffers: DataView[]) => void) => void} off
- */
+/** @typedef {import("./link.js").Model} Model */
 
 const SVG = "http://www.w3.org/2000/svg";
 const WAITS_FOR_BQPLOT = 600;
@@ -41,7 +37,7 @@ function report(model, type, figure, path, extend = false) {
   if (!area?.width || !area.height) return;
   const view = [...figure.classList].find((name) => name.startsWith("cw-id-"));
   const unit = path.map(([x, y]) => [(x - area.left) / area.width, (area.bottom - y) / area.height]);
-  model.send({ type, view, path: unit, extend });
+  tell(model, { type, view, path: unit, extend });
 }
 
 /** The outline that follows the pointer. @param {Element} figure @param {Point[]} path */
@@ -155,7 +151,7 @@ function watchInput(model, root, signal) {
     if (!command || !ours || !isFor(event, root)) return;
     event.preventDefault();
     event.stopPropagation();
-    model.send({ type: "command", command });
+    tell(model, { type: "command", command });
   };
   // A notebook would take a Shift-press to mean selecting cells.
   /** @param {MouseEvent} event */
@@ -195,7 +191,7 @@ function render({ model, el }) {
 
   /** @param {any} message @param {DataView[]} buffers */
   const receive = (message, buffers) => {
-    if (message.type === "roll call" && el.isConnected) model.send({ type: "here", id });
+    if (message.type === "roll call" && el.isConnected) tell(model, { type: "here", id });
     if (message.type === "tooltip") showTooltip(message.text);
     // Of two views of one explorer, only the one whose button was pressed saves the file.
     if (message.type === "download" && root?.dataset.pressed) {
@@ -207,7 +203,7 @@ function render({ model, el }) {
     requestAnimationFrame(() =>
       requestAnimationFrame(() => {
         if (root) root.dataset.tick = message.tick;
-        model.send({ type: "painted", tick: message.tick });
+        tell(model, { type: "painted", tick: message.tick });
       }),
     );
   };
@@ -221,21 +217,20 @@ function render({ model, el }) {
       showTooltip = watchHover(model, found, life.signal);
       watchInput(model, found, life.signal);
       watchAccess(found, life.signal);
-      watchActs(found, (act, key, value) => model.send({ type: "act", act, key, value }), life.signal);
+      watchActs(found, (act, key, value) => tell(model, { type: "act", act, key, value }), life.signal);
       watchKernel(found, life.signal);
       found.addEventListener("click", () => (found.dataset.pressed = "yes"), { signal: life.signal });
     }
-    if (root?.querySelector(".cw-figure .plotarea_events")) model.send({ type: "visible" });
-    else if (root?.querySelector(".cw-figure")?.checkVisibility() && ++waits > WAITS_FOR_BQPLOT) model.send({ type: "unknown" });
+    if (root?.querySelector(".cw-figure .plotarea_events")) tell(model, { type: "visible" });
+    else if (root?.querySelector(".cw-figure")?.checkVisibility() && ++waits > WAITS_FOR_BQPLOT) tell(model, { type: "unknown" });
     else setTimeout(attach, 50);
   };
 
   model.on("msg:custom", receive);
-  model.send({ type: "here", id });
+  tell(model, { type: "here", id });
   attach();
   return () => {
-    // The notebook may be closing, and its kernel gone.
-    if (!root?.matches(".jupyter-widgets-disconnected")) Promise.resolve().then(() => model.send({ type: "gone", id })).catch(() => {});
+    tell(model, { type: "gone", id });
     life.abort();
     model.off("msg:custom", receive);
   };

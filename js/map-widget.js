@@ -1,19 +1,12 @@
 // The map as a layer on a widget's figure. Its traits are those of `views/layer.py`.
 
+import { tell } from "./link.js";
 import { MapCanvas } from "./map.js";
-
-/**
- * @typedef {object} MapModel The part of anywidget's model that is used here.
- * @property {(name: string) => any} get
- * @property {(content: object, callbacks?: undefined, buffers?: ArrayBufferLike[]) => void} send
- * @property {(event: string, listener: (message?: any) => void) => void} on
- * @property {(event: string, listener: (message?: any) => void) => void} off
- */
 
 const ARRAYS = ["objects", "codes", "labels", "sizes", "clusters"];
 const ASK_MILLISECONDS = 60;
 
-/** @param {{model: MapModel, el: HTMLElement}} context */
+/** @param {{model: import("./link.js").Model, el: HTMLElement}} context */
 function render({ model, el }) {
   const life = new AbortController();
   /** A copy, since a typed array must start at a multiple of its item's size. @param {string} name */
@@ -30,7 +23,7 @@ function render({ model, el }) {
   const describe = (index) => {
     if (detail.index === index) return detail.text;
     clearTimeout(timer);
-    timer = window.setTimeout(() => model.send({ type: "hover", index }), ASK_MILLISECONDS);
+    timer = window.setTimeout(() => tell(model, { type: "hover", index }), ASK_MILLISECONDS);
     const { names, groups } = model.get("subject");
     const cluster = map.scene?.labels[index];
     const named = cluster === undefined ? "" : map.scene?.clusterNames[cluster];
@@ -42,10 +35,10 @@ function render({ model, el }) {
   /** @type {import("./map.js").Listeners} */
   const listeners = {
     describe,
-    select: (mask) => model.send({ type: "select" }, undefined, [mask.slice().buffer]),
-    turn: (turn) => model.send({ type: "turn", turn }),
+    select: (mask) => tell(model, { type: "select" }, [mask.slice().buffer]),
+    turn: (turn) => tell(model, { type: "turn", turn }),
   };
-  if (model.get("draggable")) listeners.drag = (cluster, by) => model.send({ type: "drag", cluster, by });
+  if (model.get("draggable")) listeners.drag = (cluster, by) => tell(model, { type: "drag", cluster, by });
   const map = new MapCanvas(el, listeners, life.signal);
 
   let due = false;

@@ -119,8 +119,13 @@ class Page:
     def __init__(self, browser, **options):
         self.page = browser.new_context(viewport={"width": 1440, "height": 900}, **options).new_page()
         self.outside, self.errors = [], []
-        self.page.on("pageerror", lambda error: self.errors.append(f"{error}\n{error.stack}"))
+        self.page.on("pageerror", self._note)
         self.page.route(lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), self._block)
+
+    def _note(self, error):
+        # anywidget says this of a script that takes over 2 s to load, as on a busy machine, and then runs it.
+        if "[anywidget] Failed to initialize model" not in str(error):
+            self.errors.append(f"{error}\n{error.stack}")
 
     def _block(self, route):
         self.outside.append(route.request.url)

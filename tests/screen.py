@@ -29,8 +29,7 @@ def settle(explorer):
 def text(explorer, name=None):
     settle(explorer)
     root = explorer if name is None else find(explorer, name)
-    markup = " ".join(widget.value for widget in widgets(root) if isinstance(widget, ipywidgets.HTML))
-    return html.unescape(re.sub(r"<[^>]*>", " ", markup)).strip()
+    return html.unescape(re.sub(r"<[^>]*>", " ", markup(root))).strip()
 
 
 def tab_titles(root):
@@ -69,3 +68,23 @@ def drawn(view, name="objects"):
 
 def colors_drawn(view):
     return np.array(view.layer.scene["colors"])[np.frombuffer(view.layer.codes, "<u2")]
+
+
+def act(explorer, name, key="", value=""):
+    """Click or change an element of the explorer's HTML, which must be there."""
+    settle(explorer)
+    assert f'data-act="{name}" data-key="{key}"' in markup(explorer)
+    explorer._receive({"type": "act", "act": name, "key": str(key), "value": value})
+    settle(explorer)
+
+
+def markup(root):
+    return " ".join(widget.value for widget in widgets(root) if isinstance(widget, ipywidgets.HTML))
+
+
+def downloaded(explorer, click):
+    files = []
+    explorer._bridge.download = lambda name, content: files.append(content)
+    click()
+    (content,) = files
+    return content

@@ -267,7 +267,7 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
         self._curve.show(moment)
         if self.clodd is not None:
             self._blocks.show(self.clodd)
-            self._memberships.show(shot.memberships, self.clodd.order, colors)
+            self._memberships.show(shot.memberships, self.clodd.order, colors, numbered=assessed is None)
 
     def _summary(self, moment: Moment[CDSFrame, CDSResult]) -> str:
         shot = moment.shot

@@ -67,9 +67,7 @@ def _chart(border: Border, sides: list[object]) -> Markup:
         role="img",
         aria_label=dip.y_label,
     )
-    title = tag(
-        "b", f"{border.word.capitalize()}: clarity {border.clarity:.1f}, needs {border.bar:.1f}"
-    )
+    title = tag("b", f"{border.word.capitalize()}: clarity {border.clarity:.1f}, needs {border.bar:.1f}")
     ends = tag(
         "div",
         tag("span", sides[0]),

@@ -12,7 +12,7 @@ from ..wording import listed, shortened, shown
 from .parameters import Parameter
 from .state import State
 
-_LABELS = {"group": "known group", "block": "CLODD block", "assessed": "assessed cluster"}
+_LABELS = {"group": "known group", "block": "CLODD block", "assessed": "assessment"}
 _LISTED = 200
 
 

@@ -204,7 +204,7 @@ class Explorer(Fitter[F, R]):
         words = f"← Back to all {len(self._state.subject.names):,} objects"
         back = button(words, "Close this part, and go back to the whole.", self._go_back, "cw-back-out")
         self._inset = box([back, other], "cw-stack", "cw-inset")
-        self.children = [*self.children[:-1], self._inset, self._bridge]
+        self.children = [*self.children, self._inset]
 
     def _go_back(self) -> None:
         if (other := self._isolated) is not None:

@@ -130,7 +130,8 @@ class Screen(Parametrized, Generic[F, R]):
         more = [*places["more"], *self._more_controls()]
         if not self.has_trait("color_by"):  # A map has it among its own controls.
             more.append(self._finder())
-        self.children = [*self._chrome.assemble(places["main"], more, body), self._tabs.widget, self._bridge]
+        # The bridge comes first, since a browser renders anew all children after the first that changes.
+        self.children = [self._bridge, *self._chrome.assemble(places["main"], more, body), self._tabs.widget]
         self._parts = set(vars(self)) - before - {"_parts"}
         self._has_widgets = True
         self._report()
@@ -139,7 +140,7 @@ class Screen(Parametrized, Generic[F, R]):
         with self._live.sender.painting:
             if not self._has_widgets:
                 return
-            self._has_widgets, old = False, self.children[:-1]
+            self._has_widgets, old = False, self.children[1:]
             for lane in ("panel", "colors", "map"):
                 self._live.chores.cancel(lane)
             self._live.sender.discard()

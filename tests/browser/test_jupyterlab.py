@@ -133,7 +133,8 @@ def test_lasso_range_hover_and_a_dragged_cluster_point(lab):
 
 def test_tabs_and_downloads(lab, tmp_path):
     explore(lab, "cw.explore(cw.datasets.eurodist(), 4)")
-    tab = lab.tab("How many?")
+    expect(lab.tab("How many?")).to_contain_text("CLODD draws")
+    tab = lab.tab("Each K")
     expect(tab).to_contain_text("Click a chart", timeout=PATIENCE)
     lab.page.mouse.click(*lab.spot(tab.locator(".cw-sets-n_clusters .plotarea_events").first, 0.95))
     lab.done("K = 12")

@@ -63,13 +63,11 @@ def assert_same(first, second):
         np.testing.assert_array_equal(getattr(first, name), getattr(second, name))
 
 
-def test_it_starts_from_clodds_count_and_at_least_three(opened):
-    assert len(opened(cw.explore(cw.datasets.five_gaussians())).wait().cluster_points) == 5
-    explorer = opened(cw.explore(cw.datasets.eurodist()))
+def test_clodds_count_can_be_taken_as_k(opened):
+    explorer = opened(cw.explore(cw.datasets.eurodist(), 3))
     assert_same(explorer.wait(), cw.cds(cw.datasets.eurodist(), 3))
-    assert (len(explorer.clodd.sizes), explorer.n_clusters) == (2, 3)
     find(explorer, "cw-use").click()
-    assert len(explorer.wait().cluster_points) == 2
+    assert len(explorer.wait().cluster_points) == len(explorer.clodd.sizes) == 2
 
 
 def test_alpha_and_gamma_rerun_neither_cds_nor_vat(iris, calls):
@@ -350,9 +348,9 @@ def test_hidden_tabs_cost_nothing_and_a_click_sets_k(opened):
     explorer = opened(cw.explore(cw.datasets.three_clouds(), 6))
     settle(explorer)
     assert [tab.title for tab in explorer._tabs.panels if getattr(tab, "built", False)] == ["Clusters"]
-    open_tab(explorer, "How many?")
-    assert "K = 3 " in text(explorer, "cw-reason")
-    chart = explorer._tabs.panels[1]._charts[2]
+    open_tab(explorer, "Each K")
+    assert cw.choose_k(explorer.data).attrs["reason"] in text(explorer, "cw-reason")
+    chart = explorer._tabs.showing._charts[2]
     gesture(explorer, chart, "click", (chart.x.to_unit(4.2), 0.5))
     assert explorer.n_clusters == 4
 

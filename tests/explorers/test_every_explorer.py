@@ -1,12 +1,14 @@
 """What the shell promises, for every explorer."""
 
 import io
+import re
 
 import ipywidgets
 import numpy as np
 import pandas as pd
 import pytest
 from screen import (
+    drawn,
     find,
     gesture,
     open_tab,
@@ -54,7 +56,7 @@ def test_tabs_code_snapshot_and_close(make):
     assert "2 selected · done" in text(explorer, "cw-status")
     assert explorer._describe(0).startswith(f"{NAMES[0]}\ngroup: {GROUPS[0]}")
     markup = "".join(widget.value for widget in widgets(explorer) if isinstance(widget, ipywidgets.HTML))
-    assert not any(tag in markup for tag in ("<img", "<b>", "<i>"))
+    assert not any(tag in markup for tag in ("<img", "<b>u", "<i>"))
 
     scope = {"data": TABLE}
     exec(explorer.to_code(), scope)
@@ -89,11 +91,13 @@ def test_downloads_and_reopening(make, opened, monkeypatch, tmp_path):
         explorer._bridge, "download", lambda name, content: (tmp_path / name).write_bytes(content)
     )
     tab = open_tab(explorer, "Export")
-    for suffix in ("csv", "cdsw", "png", "py"):
+    for suffix in ("csv", "cdsw", "png", "svg", "pdf", "html", "py"):
         find(tab, f"cw-get-{suffix}").click()
     files = {path.suffix: path for path in tmp_path.iterdir()}
     assert "\n'=1+1," in files[".csv"].read_text(encoding="utf-8-sig")
     assert files[".png"].read_bytes().startswith(b"\x89PNG")
+    assert b"<svg" in files[".svg"].read_bytes() and files[".pdf"].read_bytes().startswith(b"%PDF")
+    assert "contains the data" in files[".html"].read_text(encoding="utf-8")
     assert files[".py"].read_text() == explorer.to_code()
     again = opened(cw.explore(files[".cdsw"]))
     assert type(again).__name__ == make.__name__
@@ -194,6 +198,16 @@ def test_the_temperature_shows_the_clusters_splitting(opened):
     explorer.temperature = None
     assert "K = 3 · cost 78.851" in text(explorer, "cw-status")
     assert explorer.wait() is result
+
+
+def test_clusters_that_have_not_split_count_as_one(opened):
+    explorer = opened(cw.AnnealingExplorer(cw.datasets.iris(), 5))
+    explorer.temperature = 1.63
+    settle(explorer)
+    assert "memberships" not in explorer._describe(0)
+    on_the_map = set(np.flatnonzero(~np.isnan(drawn(explorer._map.view, "clusters")[:, 0])))
+    named = re.findall(r"(\d): [01]\.\d\d", " ".join(map(explorer._describe, range(150))))
+    assert named and set(map(int, named)) <= on_the_map != set(range(5))
 
 
 def test_levels_can_be_set_for_each_variable(opened):

@@ -36,7 +36,7 @@ class Why(Panel[CDSFrame, CDSResult]):
             numbers = match(assessed, shown.findings.labels).tolist()
             colors = [shown.colors[k] for k in numbers]
         elif evidence_of(assessment).verdict == "clusters":
-            words.append("These numbers and colours are those of Colour: assessed cluster.")
+            words.append("These numbers and colours are those of Colour: assessment.")
         if blocks is not None:
             words.append(
                 f"CLODD draws {len(blocks.sizes)} blocks in the VAT image, with a score of "
