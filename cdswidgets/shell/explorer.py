@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 class Explorer(Fitter[F, R]):
     _function: ClassVar[str]  # of cdswidgets, that gives the same result
-    _source_code = "data"
+    _source_code: str = "data"
     _isolated: "Explorer | None" = None
 
     def to_code(self) -> str:
