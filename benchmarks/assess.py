@@ -18,23 +18,24 @@ from .clusterings import Case
 from .harness import SHARED, Row, best_time, mixture
 
 
-def _hdbscan(points: np.ndarray) -> np.ndarray:
+def _hdbscan(points: np.ndarray, most: int) -> np.ndarray:
     return HDBSCAN(min_cluster_size=15, copy=True).fit_predict(points)
 
 
-def _gaussians(points: np.ndarray) -> np.ndarray:
-    counts = range(1, min(15, len(points) // 5) + 1)
+def _gaussians(points: np.ndarray, most: int) -> np.ndarray:
+    counts = range(1, min(most, 15, len(points) // 5) + 1)
     fits = (GaussianMixture(k, random_state=0).fit(points) for k in counts)
     return min(fits, key=lambda fit: fit.bic(points)).predict(points)
 
 
-def _kmeans(points: np.ndarray) -> np.ndarray:
-    matrix, counts = pairwise_distances(points), range(2, min(50, len(points) // 5) + 1)
+def _kmeans(points: np.ndarray, most: int) -> np.ndarray:
+    matrix, counts = pairwise_distances(points), range(2, min(most, len(points) // 5) + 1)
     partitions = (KMeans(k, n_init=1, random_state=0).fit_predict(points) for k in counts)
     return max(partitions, key=lambda labels: silhouette_score(matrix, labels, metric="precomputed"))
 
 
-PEERS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+# Each takes the points, and the most clusters that it should try.
+PEERS: dict[str, Callable[[np.ndarray, int], np.ndarray]] = {
     "HDBSCAN": _hdbscan,
     "Gaussian mixture": _gaussians,
     "K-means": _kmeans,
@@ -43,41 +44,41 @@ PEERS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
 
 def measure() -> Iterator[Row]:
     if SHARED.is_dir():
-        found = _results(clusterings.suite())
+        found = _results(clusterings.suite(), 50)
         score, right = found["score"].mean(), found["right"].sum()
         yield Row("37 labelled sets: mean score", _cells(score, ".2f"), "0.75", score["ours"] >= 0.75)
         yield Row("The same: right counts", _cells(right, ".0f"), "24", right["ours"] >= 24)
     # Other draws than those that the method was developed on.
-    for job, cases, target in (
-        ("sets of noise: no clusters", clusterings.noise(10), 0.95),
-        ("Gaussian mixtures: right count", clusterings.mixtures(10), 0.9),
-        ("sets of shapes: right count", clusterings.shapes(10), 0),
+    for job, cases, most, target in (
+        ("sets of noise: no clusters", clusterings.noise(10), 4, 0.95),
+        ("Gaussian mixtures: right count", clusterings.mixtures(10), 15, 0.9),
+        ("sets of shapes: right count", clusterings.shapes(10), 50, 0),
     ):
-        found = _results(cases)
+        found = _results(cases, most)
         share = found["right"].mean()
         aim = f"{target:.0%}" if target else "none"
         yield Row(f"{len(found)} {job}", _cells(share, ".0%"), aim, share["ours"] >= target)
     for case in clusterings.real():
-        found = _results([case]).iloc[0]
+        found = _results([case], 15).iloc[0]
         cells = (f"{name} {found['count', name]:.0f} ({score:.2f})" for name, score in found["score"].items())
         job = f"{case.name}, {min(case.counts())} known groups: count (score)"
         yield Row(job, ", ".join(cells), "none", True)
     for n, target in ((2000, 1), (10_000, 3)):
         points = mixture(n)
         times = {"ours": best_time(partial(cw.assess, points))[0]}
-        times |= {name: best_time(partial(peer, points), 1)[0] for name, peer in PEERS.items()}
+        times |= {name: best_time(partial(peer, points, 15), 1)[0] for name, peer in PEERS.items()}
         yield Row(
             f"Seconds at n = {n:,}", _cells(pd.Series(times), ".2f"), str(target), times["ours"] <= target
         )
 
 
-def _results(cases: Iterable[Case]) -> pd.DataFrame:
+def _results(cases: Iterable[Case], most: int) -> pd.DataFrame:
     rows = []
     for case in cases:
         points = _points(case.data)
         with warnings.catch_warnings(action="ignore"):  # K-means finds fewer clusters among repeated rows
             found = {"ours": cw.assess(case.data).labels} | {
-                name: peer(points) for name, peer in PEERS.items()
+                name: peer(points, most) for name, peer in PEERS.items()
             }
         row = {}
         for name, labels in found.items():

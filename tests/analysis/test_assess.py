@@ -52,6 +52,11 @@ def test_shapes():
     assert_finds(lines, lines.groups)
 
 
+def test_a_sparse_crowd_is_not_set_aside_as_strays():
+    random, truth = np.random.default_rng(0), np.repeat([0, 1], [200, 35])
+    assert_finds(random.normal(10 * truth[:, None], 0.01 + truth[:, None], (235, 2)), truth)
+
+
 def test_one_bent_cloud_is_one_cloud():
     points, truth = make_circles(800, noise=0.05, factor=0.5, random_state=0)
     ring = points[truth == 0]
@@ -78,6 +83,16 @@ def test_noise_has_no_clusters_in_19_of_20():
     cases = list(product(NOISE, (40, 300), (2, 6, 30)))
     wrong = [(law, n, p) for law, n, p in cases if cw.assess(NOISE[law](random, (n, p))).n_clusters > 1]
     assert len(wrong) <= len(cases) / 20, wrong
+
+
+def test_a_mixed_table_has_clusters_in_its_measurements_or_in_its_categories():
+    points, truth = blobs([80] * 3, 4)
+    random = np.random.default_rng(0)
+    table = pd.DataFrame(points).add_prefix("x").assign(sex=random.choice(list("fm"), 240))
+    assert "categories" in assert_finds(table, truth).notes[-1]
+    answers = np.where(random.random((240, 15)) < 0.9, truth[:, None], random.integers(3, size=(240, 15)))
+    table = pd.DataFrame(np.array(list("abc"))[answers]).add_prefix("q").assign(age=random.normal(size=240))
+    assert_finds(table, truth)
 
 
 def test_real_data():

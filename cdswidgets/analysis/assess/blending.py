@@ -28,7 +28,10 @@ def blended(
     is_discrete = is_nominal | (n_levels <= min(_MOST_LEVELS, len(objects) // 3))
     if is_discrete.all():
         return None
-    changed, usual = False, np.median(np.nanstd(values[:, ~is_discrete], axis=0))
+    changed, widest = False, np.inf
+    if is_discrete.mean() <= 0.5:
+        # In a table of measurements, a blur as wide as a whole column would hide the clusters in them.
+        widest = np.median(np.nanstd(values[:, ~is_discrete], axis=0)) / 3
     for j in np.flatnonzero(is_discrete & (n_levels > 1)):
         known = ~np.isnan(values[:, j])
         levels, places, counts = np.unique(values[known, j], return_inverse=True, return_counts=True)
@@ -38,8 +41,13 @@ def blended(
         spread = np.diff(np.sort(levels)).min() * random.uniform(-0.5, 0.5, len(places))
         # A rare level would drown in its own blur, so it stays a gap.
         if spread.std() <= levels[places].std():
-            # A column of two values spreads most, and its blur would hide what the measurements show.
             smooth = levels[places] + spread
-            values[known, j] = smooth * min(1, usual / smooth.std())
+            values[known, j] = smooth * min(1, widest / smooth.std())
             columns[j], changed = replace(columns[j], kind="numeric"), True
-    return (replace(rows.measure, columns=tuple(columns)), values) if changed else None
+    if not changed:
+        return None
+    measure = replace(rows.measure, columns=tuple(columns))
+    if measure.metric == "gower" and not any(column.kind in ("nominal", "asymmetric") for column in columns):
+        # These are all numbers now, and straight distances show shallower dips than sums of differences.
+        return replace(measure, metric="euclidean"), values * np.sqrt(measure.weights)
+    return measure, values

@@ -49,6 +49,8 @@ def assess_steps(data: Any, *, seed: int = 0) -> Steps[Assessment]:
         verdict = "none" if len(sample.matrix) >= _ENOUGH else "too few"
         borders = tuple(Border(0, 1, cut.dip, cut.bar) for _, cut in found.misses)
     headline = words.headline(verdict, count, borders, alternatives)
+    if verdict == "too few" and len(data) >= _ENOUGH:
+        headline = "Too few different objects to tell."
     return Assessment(
         n_clusters=count,
         labels=read_only(labels[rows]),
@@ -75,7 +77,13 @@ def _notes(content: Content, sample: Sample) -> list[str]:
             "nearest neighbours."
         )
     if len(sample.matrix) < 0.9 * drawn:
-        notes.append(f"Equal objects counted once, which left {len(sample.matrix):,} of {drawn:,}.")
+        notes.append(
+            f"Equal objects counted once and far strays not at all, which left {len(sample.matrix):,} of {drawn:,}."
+        )
+    if sample.is_blended:
+        notes.append(
+            "Gaps between the categories or few values of one column did not count as borders."
+        )
     if content.has_missing:
         notes.append("Missing pairs were estimated from the objects' nearest neighbours.")
     return notes

@@ -28,6 +28,7 @@ class Sample:
     rows: np.ndarray
     matrix: np.ndarray
     grain: Grain
+    is_blended: bool
 
 
 def sample_steps(content: Content, seed: int) -> Steps[Sample]:
@@ -55,6 +56,7 @@ def sample_steps(content: Content, seed: int) -> Steps[Sample]:
         matrix = matrix[distinct[:, None], distinct]
     if content.metric == "sqeuclidean":
         matrix = np.sqrt(matrix)
+    yield None
     if (strays := _strays(matrix)).any():
         kept = np.flatnonzero(~strays)
         places = np.where(strays, matrix[:, kept].argmin(axis=1), np.cumsum(~strays) - 1)[places]
@@ -62,7 +64,8 @@ def sample_steps(content: Content, seed: int) -> Steps[Sample]:
     matrix /= matrix.max() or 1.0
     matrix[matrix < 1e-12] = 1e-12
     np.fill_diagonal(matrix, 0.0)
-    return Sample(drawn, places, matrix, grain_of(matrix, random))
+    yield None
+    return Sample(drawn, places, matrix, grain_of(matrix, random), mixed is not None)
 
 
 def spread_steps(content: Content, sample: Sample, labels: np.ndarray) -> Steps[np.ndarray]:
@@ -111,4 +114,6 @@ def _strays(matrix: np.ndarray) -> np.ndarray:
     if len(matrix) < 2 * SMALLEST:
         return np.zeros(len(matrix), bool)
     across = np.median(np.quantile(matrix[:: 1 + len(matrix) // 50], 0.8, axis=1))
-    return np.asarray(np.count_nonzero(matrix <= 2 * across, axis=1) < SMALLEST)
+    alone = np.count_nonzero(matrix <= 2 * across, axis=1) < SMALLEST
+    # More than one in ten are no strays, but a sparse crowd beside a dense one.
+    return np.asarray(alone if alone.sum() <= max(1, len(matrix) / 10) else np.zeros_like(alone))

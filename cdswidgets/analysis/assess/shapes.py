@@ -81,6 +81,7 @@ def _gap(cloud: Cloud, sides: tuple[np.ndarray, np.ndarray], to_beat: float) -> 
     gap = away[0].min()
     # Chance leaves gaps as wide as the usual way to the last neighbour but one, so only the rest counts.
     usual = [np.median(cloud.radii[side[far <= 2 * gap], -2]) for side, far in zip(sides, away, strict=True)]
+    # Nor is about one step of a grid a gap.
     if gap <= max(*usual, 1.2 * cloud.grain.step):
         return None
     dense, sparse = np.argsort(usual)
