@@ -81,9 +81,7 @@ def _notes(content: Content, sample: Sample) -> list[str]:
             f"Equal objects counted once and far strays not at all, which left {len(sample.matrix):,} of {drawn:,}."
         )
     if sample.is_blended:
-        notes.append(
-            "Gaps between the categories or few values of one column did not count as borders."
-        )
+        notes.append("Gaps between the categories or few values of one column did not count as borders.")
     if content.has_missing:
         notes.append("Missing pairs were estimated from the objects' nearest neighbours.")
     return notes
