@@ -77,9 +77,7 @@ def _notes(content: Content, sample: Sample) -> list[str]:
             "nearest neighbours."
         )
     if len(sample.matrix) < 0.9 * drawn:
-        notes.append(
-            f"Equal objects counted once and far strays not at all, which left {len(sample.matrix):,} of {drawn:,}."
-        )
+        notes.append(f"Without repeats and far strays, the objects were {len(sample.matrix):,} of {drawn:,}.")
     if sample.is_blended:
         notes.append("Gaps between the categories or few values of one column did not count as borders.")
     if content.has_missing:
