@@ -32,6 +32,18 @@ for job in (lambda: cw.cds(table, 10), lambda: cw.clodd(table), lambda: shown(cw
     times.append(time.perf_counter() - start)
 print(*times, memory("VmHWM") / 1e9)
 """
+_LONG = """
+import joblib
+from cdswidgets.methods.cds import large
+if {plain}:
+    large._EUCLIDEAN = ()
+with joblib.parallel_config(n_jobs=1 if {plain} else -1):
+    cw.cds(mixture(20_000), 10)
+    table = mixture({n})
+    start = time.perf_counter()
+    stress = cw.cds(table, 10).stress
+print(time.perf_counter() - start, stress, memory("VmHWM") / 1e9)
+"""
 _SLIDERS = """
 import gc
 explorer, random, sizes = cw.explore(cw.datasets.iris()), np.random.default_rng(0), []
@@ -46,7 +58,23 @@ print(*sizes)
 """
 
 
+def long_table(n: int, most_seconds: float, most_memory: float) -> Row:
+    """CDS beside the path that other metrics take, SciPy's distances in blocks, on one core."""
+    (seconds, stress, peak), (plain, plain_stress, _) = (
+        in_new_process(_PRELUDE + _LONG.format(n=n, plain=plain)) for plain in (False, True)
+    )
+    excess = stress / plain_stress - 1
+    return Row(
+        f"CDS on {n:,} rows by 10 columns, K = 10, against SciPy's distances on one core",
+        f"{seconds:.1f} s against {plain:.0f} s; stress {excess:+.2%}; peak {peak:.2f} GB with the table",
+        f"{most_seconds} s, {most_memory} GB, stress within 0.5%",
+        seconds <= most_seconds and peak <= most_memory and excess <= 0.005,
+    )
+
+
 def measure() -> Iterator[Row]:
+    yield long_table(1_000_000, 6, 2)
+    yield long_table(10_000_000, 70, 4)
     seconds, ratio = in_new_process(_PRELUDE + _DENSE)
     text = f"{seconds:.1f} s; the process peaks at {ratio:.2f}× the matrix, the caller's copy included"
     yield Row("Explorer on a dense matrix, n = 10,000, then 10 moves of K and α", text, "2.5×", ratio < 2.5)

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from functools import partial
 
+import joblib
 import numpy as np
+import pandas as pd
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import pdist
 
@@ -24,6 +26,29 @@ def measure() -> Iterator[Row]:
     yield _vat()
     yield _clodd()
     yield _digits()
+    yield from _two_cores()
+
+
+def _two_cores() -> Iterator[Row]:
+    dense, long = (cw.Dissimilarity.from_features(mixture(n)) for n in (3000, 200_000))
+    iris = cw.datasets.iris()
+    jobs = {
+        "Restarts: PAM, n = 3,000, K = 10": (lambda: cw.pam(dense, 10, n_starts=12).labels, 1.6),
+        "Restarts: K-means, n = 200,000, K = 10": (lambda: cw.kmeans(long, 10).labels, 1.6),
+        "A sweep of K from 2 to 11, n = 3,000": (lambda: cw.choose_k(dense, range(2, 12)).to_numpy(), 1.6),
+        "Blocks: CDS, n = 200,000, K = 10": (lambda: cw.cds(long, 10).object_points, 1.6),
+        "Tiny restarts: K-means, iris, K = 3": (lambda: cw.kmeans(iris, 3).labels, 0.95),
+    }
+    for name, (job, target) in jobs.items():
+        with joblib.parallel_config(n_jobs=1):
+            one, expected = best_time(job)
+        with joblib.parallel_config(n_jobs=2):
+            two, found = best_time(job)
+        same = pd.DataFrame(found).equals(pd.DataFrame(expected))
+        text = f"{one / two:.2f}× ({two:.3g} s against {one:.3g} s); {'identical' if same else 'different'}"
+        yield Row(
+            f"{name}, two threads against one", text, f"{target}×, identical", same and one >= target * two
+        )
 
 
 def _digits() -> Row:
@@ -42,8 +67,8 @@ def _digits() -> Row:
     return Row(
         "Default fit, digits, K = 10, against scikit-learn's MDS then KMeans",
         text,
-        "40×, lower stress",
-        theirs >= 40 * ours and excess > 0,
+        "100×, lower stress",
+        theirs >= 100 * ours and excess > 0,
     )
 
 

@@ -32,30 +32,34 @@ def allocate_all(data: Dissimilarity, fitted: np.ndarray, fit: CDSResult) -> Ste
     """Extend `fit`, the result for the rows `fitted`, to the whole table."""
     from tqdm import tqdm
 
-    n, parts = len(data), []
+    n, (n_clusters, n_dims) = len(data), fit.cluster_points.shape
     anchors = replace(anchors_of(fit), content=content_of(data), rows=fitted)
+    labels, points = np.empty(n, np.int64), np.empty((n, n_dims))
+    memberships = None if anchors.fuzzy is None else np.empty((n, n_clusters))
+    sums = np.zeros((3, n_clusters, n_clusters))
     with tqdm(total=n, desc="Allocating", unit=" rows", unit_scale=True, delay=0.5) as progress:
         for first in range(0, n, _ROUND):
             last = min(n, first + _ROUND)
             tasks = [np.arange(start, min(last, start + _TASK)) for start in range(first, last, _TASK)]
             done = in_parallel(_allocate, [(anchors, fitted, rows) for rows in tasks])
-            parts += [block for task in done for block in task]
+            parts = [part for task in done for part in task]
+            labels[first:last] = np.concatenate([part.labels for part in parts])
+            points[first:last] = np.concatenate([part.points for part in parts])
+            if memberships is not None:
+                memberships[first:last] = np.concatenate([np.asarray(part.memberships) for part in parts])
+            sums += sum(part.sums for part in parts)
             progress.update(last - first)
             yield None
-    labels, points, sums, fuzzy = zip(*parts, strict=True)
-    all_labels, all_points = np.concatenate(labels), np.concatenate(points)
-    all_labels[fitted], all_points[fitted] = fit.labels, fit.object_points
-    memberships = None
-    if anchors.fuzzy is not None:
-        memberships = np.concatenate(fuzzy)
+    labels[fitted], points[fitted] = fit.labels, fit.object_points
+    if memberships is not None:
         memberships[fitted] = anchors.fuzzy
 
     # The pairs of any row with a sampled one stand for all pairs.
-    blocks = np.sum(sums, axis=0) * (n - 1) / len(fitted)
+    blocks = sums * (n - 1) / len(fitted)
     W, S, squares = (blocks + blocks.transpose(0, 2, 1)) / 2
     X = np.array(fit.cluster_points)
     ssq = dispersion.sums_of_squares(W, S, X, np.trace(squares) / 2, squares.sum() / 2)
-    sizes = np.bincount(all_labels).astype(float)
+    sizes = np.bincount(labels).astype(float)
     note = (
         f"The map was fitted to a sample of {len(fitted):,} of the {n:,} rows, and the others were allocated "
         "to it. Stress and dispersion are estimated from the pairs of every row with the sample."
@@ -64,8 +68,8 @@ def allocate_all(data: Dissimilarity, fitted: np.ndarray, fit: CDSResult) -> Ste
         fit,
         data=data,
         notes=(*dict.fromkeys((*data.notes, *fit.notes)), note),
-        labels=all_labels,
-        object_points=all_points,
+        labels=labels,
+        object_points=points,
         stress=float(ssq.sum() - ssq[2]),
         _ssq=ssq,
         _df=dispersion.degrees_of_freedom(
