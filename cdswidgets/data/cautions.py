@@ -88,10 +88,13 @@ def _far_objects(content: Content) -> Caution | None:
     if n < _FEWEST_OBJECTS:
         return None
     anchors = np.random.default_rng(0).choice(n, min(n, 25 if n < 20_000 else 5), replace=False)
-    block = known_block(content, anchors, np.arange(n))
-    block[np.arange(len(anchors)), anchors] = np.nan
-    known = np.count_nonzero(~np.isnan(block), axis=0)
-    away = np.nan_to_num(np.sort(block, axis=0)[(known - 1) // 2, np.arange(n)])
+    away = np.empty(n)
+    for rows in row_blocks(n, len(anchors)):
+        objects = np.arange(rows.start, rows.stop)
+        block = known_block(content, anchors, objects)
+        block[np.equal.outer(anchors, objects)] = np.nan
+        known = np.count_nonzero(~np.isnan(block), axis=0)
+        away[rows] = np.nan_to_num(np.sort(block, axis=0)[(known - 1) // 2, np.arange(len(objects))])
     edge = np.partition(away, n - 1 - max(1, n // 20))[n - 1 - max(1, n // 20)]
     is_far = away > _TIMES * edge
     if not edge or np.sum(away[is_far] ** 2) <= np.sum(away[~is_far] ** 2) / 2:
