@@ -102,7 +102,7 @@ def add_best(sums: Sums, m: np.ndarray, alpha: float, gamma: float) -> float:
     c, n, total = len(m) - 2, cuts[-1], corner[-1]
     all_within, all_area, all_edges = _totals(sums, m[:-1])
     edge_weight, top = (1.0 - alpha) / c, -np.inf
-    choice = np.int64(0)  # a plain 0 is a type of its own, for which _insert would be compiled again
+    choice = m[0]  # a plain 0 is a type of its own, for which _insert would be compiled again
     values = np.empty(len(cuts))
     for j in range(c):
         a, b = m[j], m[j + 1]
