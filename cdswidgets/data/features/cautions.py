@@ -87,7 +87,9 @@ def _strays_on_a_scale(column: pd.Series) -> list[str]:
 
 def _keys_of_a_long_table(table: pd.DataFrame) -> list[Hashable]:
     """Two columns that tell the rows apart only together, where one column of numbers depends on both."""
-    if not 3 <= table.shape[1] <= 8 or len(table) < 12:
+    # Tools that compare one set of objects with another write several values and no header.
+    unlabelled = list(table.columns[:2]) == [0, 1] and not any(map(is_real, table.dtypes.iloc[:2]))
+    if not 3 <= table.shape[1] <= 8 or len(table) < (6 if unlabelled else 12):
         return []
     head = table.iloc[:10_000]
     discrete = [j for j, dtype in enumerate(head.dtypes) if dtype.kind in "OMiu"]
@@ -104,6 +106,8 @@ def _keys_of_a_long_table(table: pd.DataFrame) -> list[Hashable]:
         if numeric or combined(a, b) < len(head) or sizes[a] * sizes[b] > 3 * len(head):
             continue
         free = [j for j in range(len(codes)) if combined(a, j) > sizes[a] and combined(b, j) > sizes[b]]
-        if sum(is_real(head.dtypes.iloc[j]) for j in free) == 1:
+        if sum(is_real(head.dtypes.iloc[j]) for j in free) == 1 or (
+            unlabelled and b == 1 and sizes[a] * sizes[b] == len(head)
+        ):
             return [head.columns[a], head.columns[b]]
     return []

@@ -276,5 +276,5 @@ def rows_without_values(table: pd.DataFrame, recipe: Recipe) -> np.ndarray:
     labels = list(_choose_columns(table, recipe)[1])
     empty = gaps[labels].all(axis=1).to_numpy()
     texts = {label for label, dtype in table.dtypes.items() if dtype.kind == "O"}
-    telling = [label for label in labels if label not in texts or table[label].nunique() > 1]
+    telling = [label for label in labels if label not in texts or table[label].nunique(dropna=False) > 1]
     return gaps[telling].all(axis=1).to_numpy() if telling else empty

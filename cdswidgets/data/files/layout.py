@@ -14,7 +14,7 @@ from ..features.roles import is_label, sounds_like_names
 from ..in_memory import is_matrix
 from ..matrices.headings import DISTANCE, SIMILARITY
 from ..matrices.intake import possible_pairs, read_square
-from ..matrices.pair_lists import MOST_COLUMNS, PairList, as_pairs, find_pairs
+from ..matrices.pair_lists import MOST_COLUMNS, PairList, as_pairs, candidates, find_pairs
 from ..matrices.square import Square
 from . import transposing
 from .body import Body, Cells, find_body
@@ -24,6 +24,7 @@ from .numerals import MISSING
 from .sheet import Sheet
 from .table import as_table, as_written
 
+_HEAD = 1000
 Found: TypeAlias = Square | pd.DataFrame
 
 
@@ -142,9 +143,7 @@ def drop_filler(square: Square) -> None:
 
 def _may_be_pairs(body: Body, cells: Cells) -> bool:
     """A quick look, so that a large table of measurements is not built twice."""
-    head = cells.numbers[:100, cells.places < 8]
-    n_whole = int((np.isnan(head) | (head == np.round(head))).all(axis=0).sum())
-    return len(body.labels) <= MOST_COLUMNS and n_whole + sum(j < 8 for j in cells.texts) >= 2
+    return len(body.labels) <= MOST_COLUMNS and any(candidates(as_written(body, cells, _HEAD)))
 
 
 def _listed(pairs: PairList, request: Request, doubts: list[str]) -> Square | None:

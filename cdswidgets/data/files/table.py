@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...wording import shown
 from ..features.roles import IDENTIFIERS, KNOWN_ROLES, REMARKS
+from ..limits import row_blocks
 from ..names import distinct, is_counting
 from .body import Body, Cells, Texts
 from .cleaning import clean_columns
@@ -43,16 +44,20 @@ def as_table(body: Body, cells: Cells, verbatim: Collection[Hashable], notes: li
     return table
 
 
-def as_written(body: Body, cells: Cells) -> pd.DataFrame:
+def as_written(body: Body, cells: Cells, n_rows: int | None = None) -> pd.DataFrame:
     """The table with its text as it is written, for a list of pairs. Only plain numbers are numbers."""
+    n = min(n_rows or len(cells.lines), len(cells.lines))
     columns: dict[int, Any] = {}
     for j, column in cells.texts.items():
-        numbers, words = parse(column.distinct, cells.decimal) if j > 1 else (None, None)
-        values = np.array([text or None for text in column.distinct], dtype=object)
-        if numbers is not None and words is not None and words[column.codes].mean() < 0.5:
-            values = np.where(words, values, numbers) if words.any() else numbers
-        columns[j] = values[column.codes]
-    return _frame(cells, columns, len(cells.lines)).set_axis(pd.Index(body.labels), axis=1)
+        codes = column.codes[:n]
+        texts = column.distinct[: codes.max() + 1]
+        values = np.array([text or None for text in texts], dtype=object)
+        numbers, words = parse(texts, cells.decimal)
+        if j > 1 and words[codes].mean() < 0.5:
+            columns[j] = (np.where(words, values, numbers) if words.any() else numbers)[codes]
+        else:
+            columns[j] = pd.Categorical(values).take(codes)
+    return _frame(cells, columns, n).set_axis(pd.Index(body.labels), axis=1)
 
 
 def _frame(cells: Cells, columns: dict[int, Any], n: int) -> pd.DataFrame:
@@ -60,6 +65,7 @@ def _frame(cells: Cells, columns: dict[int, Any], n: int) -> pd.DataFrame:
     numbers, places = cells.numbers[:n], cells.places
     whole = _are_whole(numbers)
     floats = numbers[:, ~whole] if whole.any() else numbers
+    integers = (numbers if whole.all() else numbers[:, whole]).astype(np.int64)
     others = {}
     for j, values in columns.items():
         is_whole = (
@@ -68,7 +74,7 @@ def _frame(cells: Cells, columns: dict[int, Any], n: int) -> pd.DataFrame:
         others[j] = values[:n].astype(np.int64) if is_whole else values[:n]
     parts = [
         pd.DataFrame(floats, columns=places[~whole], copy=False),
-        pd.DataFrame(numbers[:, whole].astype(np.int64), columns=places[whole], copy=False),
+        pd.DataFrame(integers, columns=places[whole], copy=False),
         pd.DataFrame(others, index=range(n)),
     ]
     parts = [part for part in parts if part.shape[1]]
@@ -77,9 +83,9 @@ def _frame(cells: Cells, columns: dict[int, Any], n: int) -> pd.DataFrame:
 
 def _are_whole(numbers: np.ndarray) -> np.ndarray:
     whole = (numbers[:20] == np.round(numbers[:20])).all(axis=0)
-    for start in range(0, len(numbers), step := max(1, (1 << 18) // max(1, numbers.shape[1]))):
-        block = numbers[start : start + step, whole]
-        whole[whole] = ((block == np.round(block)) & (np.abs(block) < 2**53)).all(axis=0)
+    for rows in row_blocks(len(numbers), 16 * numbers.shape[1]) if whole.any() else ():
+        block = numbers[rows]
+        whole &= ((block == np.round(block)) & (np.abs(block) < 2**53)).all(axis=0)
     return whole
 
 

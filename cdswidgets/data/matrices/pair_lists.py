@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
@@ -50,10 +51,10 @@ class PairList:
     def labels(self) -> list[Any]:
         return self._labels_at(self.places)
 
-    @property
+    @cached_property
     def n_left_out(self) -> int:
         i, j, n = self.i, self.j, len(self.names)
-        return n * (n - 1) // 2 - len(pd.unique((np.minimum(i, j) * n + np.maximum(i, j))[i != j]))
+        return n * (n - 1) // 2 - _count_distinct((np.minimum(i, j) * n + np.maximum(i, j))[i != j], n * n)
 
     @property
     def is_full(self) -> bool:
@@ -66,7 +67,11 @@ class PairList:
         head, ranks = self.table.iloc[:_HEAD], {}
         for place, label in enumerate(head.columns):
             dtype = head.dtypes.iloc[place]
-            if place in self.places or not (is_real(dtype) or dtype.kind == "O"):
+            if (
+                place in self.places
+                or place < _counts_rows(head)
+                or not (is_real(dtype) or dtype.kind == "O")
+            ):
                 continue
             numbers, wrong = parse_numbers(head.iloc[:, place])
             if wrong.mean() < 0.5:
@@ -95,7 +100,10 @@ class PairList:
             if narrow and len(values) >= 6 and complete and hollow:
                 return True
             return self.is_full and n > 3 and own.sum() == n and selves
-        if narrow or (said and _are_twins(*self.labels)):
+        of_a_graph = words_of(self.table.columns[places[0]]) == "weight" and "source" in words_of(
+            self.labels[0]
+        )
+        if narrow or ((said or of_a_graph) and _are_twins(*self.labels)):
             return True
         if own.mean() > 0.75 or any(len(pd.unique(side)) == len(side) for side in (self.i, self.j)):
             return False
@@ -199,18 +207,23 @@ def find_pairs(table: pd.DataFrame) -> PairList | None:
     if not 2 <= table.shape[1] <= MOST_COLUMNS or len(table) < 2:
         return None
     doubtful = []
-    for places in _candidates(table):
+    for places in candidates(table):
         pairs = PairList.of(table, places)
         n = len(pairs.names)
         ours, theirs = (np.bincount(side, minlength=n) > 0 for side in (pairs.i, pairs.j))
         overlap = (ours & theirs).sum() >= 0.25 * min(ours.sum(), theirs.sum())
         if not overlap and not _are_twins(*pairs.labels, named_sides=True):
             continue
-        if n < 3 or are_answers(pairs.names) or len(pd.unique(pairs.i * n + pairs.j)) < 0.75 * len(table):
+        if (
+            n < 3
+            or are_answers(pairs.names)
+            or _count_distinct(pairs.i * n + pairs.j, n * n) < 0.75 * len(table)
+        ):
             continue
         if not pairs.is_convincing():
             # A few names that two columns share are the answers to two questions.
-            overlap = overlap and n > 7
+            valued = table.shape[1] == 2 or any(place > places[1] for place in pairs.value_places())
+            overlap = overlap and valued and (n > 7 or _are_twins(*pairs.labels, named_sides=True))
             if (
                 overlap
                 and not _is_numbered(table.iloc[:_HEAD, places[0]])
@@ -232,8 +245,11 @@ def as_pairs(table: pd.DataFrame) -> PairList:
     return find_pairs(table) or PairList.of(table, (first, first + 1))
 
 
-def _candidates(table: pd.DataFrame) -> Iterator[tuple[int, int]]:
-    """Two columns of names or of whole numbers: with twin labels, side by side, or the first two."""
+def candidates(table: pd.DataFrame) -> Iterator[tuple[int, int]]:
+    """Two columns of names or whole numbers whose first rows are different pairs.
+
+    They have twin labels, stand side by side, or are the first two.
+    """
     head, natures = table.iloc[:_HEAD, :_LEADING], {}
     for place in range(int(_counts_rows(table)), head.shape[1]):
         column = head.iloc[:, place]
@@ -256,7 +272,10 @@ def _candidates(table: pd.DataFrame) -> Iterator[tuple[int, int]]:
     neighbours = [(a, b) for a, b in alike if b == a + 1 and natures[a] == "names" and a <= leading + 1]
     # Of PLINK's FID1, IID1, FID2, IID2, the individuals are meant.
     families = [(a, b) for a, b in twins if "fid" in words_of(head.columns[a])]
-    yield from dict.fromkeys([x for x in twins if x not in families] + mixed + neighbours)
+    for places in dict.fromkeys([x for x in twins if x not in families] + mixed + neighbours):
+        rows = set(zip(*(names_of(head.iloc[:, place]) for place in places), strict=True))
+        if len(rows) >= 0.5 * len(head):
+            yield places
 
 
 def _are_twins(first: object, second: object, *, named_sides: bool = False) -> bool:
@@ -290,6 +309,14 @@ def _is_numbered(column: pd.Series) -> bool:
     numbers, wrong = parse_numbers(column)
     known = numbers[~np.isnan(numbers)]
     return not wrong.any() and bool((known == np.round(known)).all())
+
+
+def _count_distinct(numbers: np.ndarray, limit: int) -> int:
+    if limit > 8 * len(numbers):
+        return len(pd.unique(numbers))
+    seen = np.zeros(limit, bool)
+    seen[numbers] = True
+    return int(seen.sum())
 
 
 def _factorized(column: pd.Series) -> tuple[np.ndarray, Names]:

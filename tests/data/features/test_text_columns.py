@@ -110,3 +110,8 @@ def test_a_scale_with_a_stray_answer_says_why_it_has_no_order():
     )
     assert "na_values=['Pass']" in " ".join(parse(text).notes)
     assert "Never < Rarely < Often < Always" in " ".join(parse(text, na_values=["Pass"]).notes)
+
+
+def test_only_rows_with_no_values_are_set_aside():
+    data = parse("name,unit,plum,x\na,kg,yes,1\nb,kg,yes,\nc,kg,,\nd,kg,,4\ne,kg,yes,2\n", metric="gower")
+    assert data.names == ("a", "b", "d", "e")

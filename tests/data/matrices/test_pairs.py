@@ -143,3 +143,12 @@ class OnAnotherDevice:
 def test_what_is_not_understood_is_refused(data, advice):
     with pytest.raises(cw.InputError, match=advice):
         cw.as_dissimilarity(data)
+
+
+def test_the_edges_of_a_graph_and_a_comparison_of_two_sets():
+    edges = "Source,Target,Type,Weight\n" + "".join(
+        f"{a},{b},Undirected,{x}\n" for (a, b), x in UPPER[:11].items()
+    )
+    assert len(read_bytes(edges.encode(), "f")) == 6
+    two_sets = "".join(f"r{a}\tq{b}\t0.{a}{b}\t0.{b}{a}\t5/1000\n" for a in range(3) for b in range(3))
+    assert "long table" in " ".join(read_bytes(two_sets.encode(), "f").notes)
