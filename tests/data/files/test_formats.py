@@ -243,3 +243,9 @@ def test_an_npy_beyond_the_limit_is_refused_from_its_header(tmp_path):
         [sys.executable, "-c", source, tmp_path / "big.npy"], capture_output=True, text=True
     )
     assert "the limit is 20,000 objects" in done.stderr
+
+
+def test_mustard_at_the_place_of_tars_signature_is_data():
+    start = "name,x\n" + "a" * 246 + ",1\n"
+    assert (start + "mustard").index("ustar") == 257
+    assert parse(start + "mustard,2\ncress,4\n").names[1] == "mustard"

@@ -24,7 +24,7 @@ _BINARY = {
     rb"SQLite format 3\x00": ("an SQLite database", "Load a table with pandas.read_sql, and pass that."),
     rb"%PDF-\d": ("a PDF document", "Copy its table into a spreadsheet, and save that as CSV."),
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": ("a picture", "Pass the numbers that it was drawn from."),
-    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|.{257}ustar": (
+    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|.{257}ustar *\x00": (
         "an archive",
         "Unpack it, and read the file inside.",
     ),
