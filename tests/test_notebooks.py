@@ -16,6 +16,8 @@ import cdswidgets as cw
 LESSONS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 
+ANSWER = re.compile(r"<details><summary>Answer</summary>\n\n.+?\n\n</details>", re.DOTALL)
+ANSWER_CODE = re.compile(r"```python\n(.+?)```", re.DOTALL)
 DECIMAL = re.compile(r"\d+\.\d+")
 # An explorer catches its errors and shows them, so no cell fails. The next tab to be filled clears the error
 # of the last, which is why this looks after each one.
@@ -54,7 +56,11 @@ def read(path):
 
 
 def execute(notebook):
-    """Replace the stored outputs by those of a run in an empty folder, which must stay empty."""
+    """Replace the stored outputs by those of a run in an empty folder, which must stay empty.
+
+    The code in the folded answers runs too, as a last cell.
+    """
+    notebook.cells.append(new_code_cell("\n".join(ANSWER_CODE.findall(source(notebook, "markdown")))))
     notebook.cells.append(new_code_cell(LOOK_INSIDE_THE_WIDGETS))
     with TemporaryDirectory() as folder:
         NotebookClient(notebook, timeout=600, store_widget_state=False).execute(cwd=folder)
@@ -98,6 +104,10 @@ def test_a_lesson_reads_without_a_kernel(path):
     notebook, text = read(path), path.read_text(encoding="utf-8")
     nbformat.validate(notebook)
     assert any("image/png" in output.get("data", {}) for output in outputs(notebook))
+    for cell in notebook.cells:
+        if re.search(r"= cw\.(explore|\w+Explorer)\(", cell.source) and cell.cell_type == "code":
+            assert [list(output.data) for output in cell.outputs] == [["image/png", "text/plain"]]
+        cell.source = ANSWER.sub("", cell.source).partition("## Exercises")[0]
     assert unsupported_numbers(notebook) == set()
     assert "vnd.jupyter.widget" not in text
     assert warnings(notebook) == []
@@ -109,9 +119,10 @@ def test_a_lesson_reads_without_a_kernel(path):
 @each_lesson
 def test_a_lesson_ends_with_exercises_whose_answers_are_folded(path):
     _, exercises = source(read(path), "markdown").split("## Exercises")
-    answers = re.findall(r"<details><summary>Answer</summary>\n\n.+?\n\n</details>", exercises, re.DOTALL)
+    answers = ANSWER.findall(exercises)
     assert len(answers) == len(re.findall(r"^\*\*\d\.\*\*", exercises, re.MULTILINE))
     assert len(answers) in (2, 3)
+    assert [cell.cell_type for cell in read(path).cells[-2:]] == ["markdown", "markdown"]
 
 
 @each_lesson

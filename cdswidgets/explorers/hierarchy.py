@@ -10,7 +10,7 @@ import numpy as np
 from ..fitting.result import Result
 from ..fitting.steps import Steps
 from ..live.player import Moment
-from ..methods.hierarchy import METHODS, HierarchyResult, cut_into, hierarchy_steps
+from ..methods.hierarchy import DIVISIVE, METHODS, HierarchyResult, cut_into, hierarchy_steps
 from ..pictures.matrix import by_cluster
 from ..pictures.tree import tree_picture
 from ..shell.colors import ColorBy
@@ -80,7 +80,7 @@ class HierarchyExplorer(MeasuredExplorer[_Level, HierarchyResult]):
     def _steps(self, settings: Settings, cold: bool) -> Steps[HierarchyResult]:
         method, k, n = settings["method"], settings["n_clusters"], len(self._data)
         tree = yield from self._state.subject.once(method, hierarchy_steps(self._data, method))
-        splits = method in ("divisive", "monothetic")
+        splits = method in DIVISIVE
         for count in (
             range(max(1, k - _REPLAYED), k + 1) if splits else range(min(n, k + _REPLAYED), k - 1, -1)
         ):

@@ -9,13 +9,13 @@ from ..fitting.result import Result, summary_of
 from ..fitting.steps import Steps
 from ..live.player import Moment
 from ..methods.clodd import CLODDResult
-from ..methods.vat import VATResult, with_image
+from ..methods.vat import VATResult, given_order, with_image
 from ..shell import blocks, code
 from ..shell.measured import MeasuredExplorer
 from ..shell.panels.clusters import Silhouettes
 from ..shell.panels.tabs import Panel
 from ..shell.parameters import Number, Option, Seed
-from ..shell.state import Settings
+from ..shell.state import Settings, Subject
 from ..views.base import View
 from ..views.chart import Chart, Series
 
@@ -24,12 +24,14 @@ class VATExplorer(MeasuredExplorer[Never, CLODDResult]):
     """See whether there are clusters, and how many.
 
     `VATExplorer(data, *, groups=None, **parameters)` takes the parameters of `clodd`, and `improved` of
-    `vat`. Each is a trait. `result` is the CLODD result, and `result.vat` the image.
+    `vat`. Each is a trait, and `order` may also be "dendrogram", for the leaves of average linkage. `result`
+    is the CLODD result, and `result.vat` the image.
     """
 
     alpha = blocks.alpha()
     gamma = blocks.gamma()
     improved = blocks.improved()
+    order = blocks.Order()
     max_clusters = Number(
         10, "Most blocks", "The largest number of blocks to try.", span=(2, 20), limits=(2, 100), place="more"
     )
@@ -49,7 +51,9 @@ class VATExplorer(MeasuredExplorer[Never, CLODDResult]):
         image = saved.vat if isinstance(saved, CLODDResult) else saved
         if shown and isinstance(image, VATResult):
             self.improved = image.parameters["improved"]
-            self._state.subject.derived["vat"] = with_image(image, False)
+            self.order = given_order(image)
+            if self.order is None:
+                self._state.subject.derived["vat"] = with_image(image, False)
         return saved if shown and isinstance(saved, CLODDResult) else None
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
@@ -75,6 +79,13 @@ class VATExplorer(MeasuredExplorer[Never, CLODDResult]):
         self._scores.show([scores], [scores], span=Series(scores.x[:1], np.zeros(1)))
         self._scores.point_at(len(result.sizes), result.score)
 
+    def _adopt(self, subject: Subject) -> None:
+        fits = self.order != "groups" or subject.groups is not None
+        outdated = isinstance(self.order, tuple) and subject.names != self._state.subject.names
+        super()._adopt(subject)
+        if outdated or not fits:
+            self.order = None
+
     def _forget(self) -> None:
         super()._forget()
         blocks.forget_blocks(self._state.subject)
@@ -87,7 +98,12 @@ class VATExplorer(MeasuredExplorer[Never, CLODDResult]):
 
     def _code(self, result: CLODDResult) -> str:
         image = code.call("cw.vat", self._data_code(), improved=result.vat.parameters["improved"])
-        return code.script("result = " + code.call("cw.clodd", image, **result.parameters))
+        settings, order = dict(result.parameters), self._fitted.get("order")
+        if isinstance(order, str):
+            del settings["order"]
+            source = code.call("cw.hierarchy", self._data_code()) if order == "dendrogram" else repr(order)
+            return code.script("result = " + code.call("cw.clodd", image, f"order={source}", **settings))
+        return code.script("result = " + code.call("cw.clodd", image, **settings))
 
     def _describe_count(self, count: float) -> str:
         score = None if self.result is None else self.result.scores.get(round(count))

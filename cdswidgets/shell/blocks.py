@@ -1,7 +1,7 @@
 """The VAT image with CLODD's boundaries, which two explorers show."""
 
-from collections.abc import Sequence
-from typing import Any, Unpack
+from collections.abc import Mapping, Sequence
+from typing import Any, Unpack, cast
 
 import ipywidgets as ui
 
@@ -9,12 +9,15 @@ from ..fitting.result import summary_of
 from ..fitting.steps import Steps, silently
 from ..methods.clodd import CLODDResult, clodd_steps
 from ..methods.clodd.sums import forget_sums
-from ..methods.vat import VATResult, image_of, vat_steps, with_image
+from ..methods.hierarchy import hierarchy_steps
+from ..methods.vat import VATResult, image_of, object_order, reordered, vat_steps, with_image
 from ..pictures.matrix import SCREEN_PIXELS, MatrixPicture
 from ..views.matrix import MatrixView
 from ..views.text import Text, box
-from .parameters import Flag, Number, Placing
+from .parameters import Flag, Number, Option, Placing
 from .state import State, Subject
+
+_ORDERS = {None: "VAT", "dendrogram": "a dendrogram's leaves", "groups": "the known groups"}
 
 
 def alpha(**options: Unpack[Placing]) -> Number:
@@ -33,10 +36,39 @@ def improved(**options: Unpack[Placing]) -> Flag:
     )
 
 
-def find_blocks(subject: Subject, improved: bool, **settings: Any) -> Steps[CLODDResult]:
-    """CLODD on the VAT image. The image and its sums are made once for each data set."""
+class Order(Option):
+    """Which order of the objects is cut into blocks: None for VAT's, a word, or a list of all objects."""
+
+    def __init__(self) -> None:
+        tooltip = "The order of the objects, which CLODD cuts into blocks."
+        super().__init__(None, "Order", tooltip, _ORDERS)
+
+    def options(self, state: State) -> Mapping[object, str]:
+        grouped = state.subject.groups is not None
+        return {value: label for value, label in _ORDERS.items() if grouped or value != "groups"}
+
+    def check(self, state: State, value: Any) -> object:
+        if isinstance(value, str):
+            return super().check(state, value)
+        return tuple(object_order(value, state.subject.names).tolist())
+
+    def _label_of(self, value: object) -> str:
+        return "as given"
+
+
+def find_blocks(
+    subject: Subject, improved: bool, order: object = None, **settings: Any
+) -> Steps[CLODDResult]:
+    """CLODD on the VAT image. The image and its sums are made once for each data set and order."""
     plain = yield from subject.once("vat", vat_steps(subject.data))
     image = subject.keep("ivat", lambda: with_image(plain, True)) if improved else plain
+    if order is not None:
+        if subject.derived.get("order") != (improved, order):
+            leaves = order
+            if order == "dendrogram":
+                leaves = yield from subject.once("average", hierarchy_steps(subject.data))
+            subject.derived |= {"reordered": reordered(image, leaves), "order": (improved, order)}
+        image = cast(VATResult, subject.derived["reordered"])
     return (yield from silently(clodd_steps(image, **settings)))
 
 
@@ -58,7 +90,7 @@ class Blocks:
     def show(self, blocks: CLODDResult, colors: Sequence[str] = ()) -> None:
         if blocks.vat is not self._image:
             self._image, self._cells = blocks.vat, image_of(blocks.vat).thumbnail(SCREEN_PIXELS)
-            self.view.retitle(f"{summary_of(blocks.vat)} image, CLODD blocks")
+            self.view.retitle(f"{summary_of(blocks.vat).partition(' ')[0]} image, CLODD blocks")
         self.view.show(MatrixPicture(self._cells, blocks.order, blocks.sizes, colors))
         self._verdict.show(f"{len(blocks.sizes)} blocks, E = {blocks.score:.2f}")
         # The thresholds are the paper's.
@@ -70,6 +102,6 @@ class Blocks:
 
 def forget_blocks(subject: Subject) -> None:
     """Give up the sums of the images, which are several times the size of the matrix."""
-    for image in (subject.derived.get("vat"), subject.derived.get("ivat")):
+    for image in map(subject.derived.get, ("vat", "ivat", "reordered")):
         if isinstance(image, VATResult):
             forget_sums(image)

@@ -183,9 +183,13 @@ class Option(Parameter):
     def put(self, widget: ui.Widget, value: Any) -> None:
         values = [known for _, known in widget.options]
         if value not in values:
-            widget.options = [*widget.options, (value if isinstance(value, str) else "by column", value)]
+            widget.options = [*widget.options, (self._label_of(value), value)]
             values.append(value)
         widget.index = values.index(value)
+
+    def _label_of(self, value: object) -> str:
+        """For a value that was set from code, and is none of the options."""
+        return value if isinstance(value, str) else "by column"
 
 
 class Measure(Option):

@@ -13,7 +13,7 @@ from ...fitting.guides import guide_of
 from ...fitting.result import Columns, Result
 from ...fitting.steps import Callback, Frame, Steps, Stop, random_stream, run
 from ...pictures.matrix import PRINTED_PIXELS, MatrixPicture
-from ..vat import VATResult, image_of, reordered, vat_steps
+from ..vat import VATResult, given_order, image_of, reordered, vat_steps
 from . import kernels
 from .kernels import Sums
 from .sums import ALL_CUTS, image_sums
@@ -112,7 +112,8 @@ def clodd_steps(
     image = data if isinstance(data, VATResult) else (yield from vat_steps(data, seed=seed))
     if order is not None:
         image = reordered(image, order)
-        parameters["order"] = np.argsort(image_of(image).positions(), kind="stable")
+    if (places := given_order(image)) is not None:
+        parameters["order"] = places
     sums = yield from image_sums(image)
     counts = range(2, max(2, min(max_clusters, len(image.order) - 1)) + 1)
     optimize = _swarms if optimizer == "pso" else _searches

@@ -19,9 +19,7 @@ def reordered(image: VATResult, order: Any) -> VATResult:
     """The image in the order of a list of objects, of a result that has one, or of the known "groups"."""
     if isinstance(order, str) and order == "groups":
         return with_order(image, _by_groups(image))
-    if isinstance(order, Result) and hasattr(order, "order"):
-        order = np.array(order.names, dtype=object)[order.order]
-    return with_order(image, _checked(order, image.names))
+    return with_order(image, object_order(order, image.names))
 
 
 def _by_groups(image: VATResult) -> np.ndarray:
@@ -35,7 +33,10 @@ def _by_groups(image: VATResult) -> np.ndarray:
     return order[np.argsort(np.where(groups < 0, len(order), groups), kind="stable")]
 
 
-def _checked(order: Any, names: Names) -> np.ndarray:
+def object_order(order: Any, names: Names) -> np.ndarray:
+    """Positions, from a list of all objects or a result that has an order."""
+    if isinstance(order, Result) and hasattr(order, "order"):
+        order = np.array(order.names, dtype=object)[order.order]
     if not isinstance(order, list | tuple | range | np.ndarray | pd.Series | pd.Index):
         raise InputError(f"{_EXPECTED}, not {shown(order)}.")
     try:

@@ -56,6 +56,11 @@ def with_image(result: VATResult, improved: bool) -> VATResult:
     return replace(result, parameters=result.parameters | {"improved": improved})
 
 
+def given_order(result: VATResult) -> np.ndarray | None:
+    """All objects in the image's order, unless that is VAT's own."""
+    return None if result._places is None else np.argsort(image_of(result).positions(), kind="stable")
+
+
 def with_order(result: VATResult, order: np.ndarray) -> VATResult:
     """The same image with all objects in another order. Of a sampled table, the sample is reordered."""
     moved = np.argsort(np.argsort(order)[result.order])
