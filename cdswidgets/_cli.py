@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import shutil
+import subprocess
 import sys
 from collections.abc import Sequence
 from importlib.util import find_spec
@@ -147,6 +148,9 @@ def _launch(notebook: Path, for_jupyter: list[str]) -> None:
     os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     page = f"--LabApp.default_url=/lab/tree/{notebook.name}"
-    LabApp.launch_instance(
-        [f"--ServerApp.root_dir={notebook.parent.resolve()}", page, *as_root, *for_jupyter]
-    )
+    # Compiling starts while the user reads. Whatever goes wrong in it, the user's own kernel will say.
+    warming, silent = [sys.executable, "-m", "cdswidgets._warming"], subprocess.DEVNULL
+    with subprocess.Popen(warming, stdin=subprocess.PIPE, stdout=silent, stderr=silent):
+        LabApp.launch_instance(
+            [f"--ServerApp.root_dir={notebook.parent.resolve()}", page, *as_root, *for_jupyter]
+        )

@@ -1,6 +1,8 @@
 """`cdswidgets lab`, up to the point where JupyterLab starts."""
 
 import json
+import subprocess
+import sys
 
 import pytest
 
@@ -46,3 +48,12 @@ def test_a_missing_file_is_named(launched, capsys):
         _cli.main(["lab", "nowhere.csv"])
     assert "there is no file nowhere.csv" in capsys.readouterr().err
     assert not launched
+
+
+def test_the_warm_up_runs_through_and_ends_early_with_its_parent():
+    command = [sys.executable, "-m", "cdswidgets._warming"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+    never_done = "import cdswidgets as cw, runpy, time; cw.cds = lambda *_: time.sleep(600); "
+    never_done += "runpy.run_module('cdswidgets._warming', run_name='__main__')"
+    assert subprocess.run([sys.executable, "-c", never_done], input=b"", timeout=300).returncode == 0

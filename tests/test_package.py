@@ -27,7 +27,7 @@ LAYERS = [
     {"shell", "sklearn"},
     {"explorers"},
     {"__init__"},
-    {"_cli"},
+    {"_cli", "_warming"},
     {"__main__"},
 ]
 ONLY = {"live": set(), "profiles": {"checks", "data", "wording"}, "views": {"_assets", "pictures", "wording"}}

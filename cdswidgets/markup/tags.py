@@ -3,8 +3,9 @@
 An element with `act` tells the page that shows it when it is clicked or changed, and passes on its `key`.
 """
 
+import re
 from collections.abc import Iterable, Mapping
-from html import escape
+from html import escape, unescape
 
 
 class Markup(str):
@@ -24,6 +25,11 @@ def tag(name: str, /, *content: object, **attributes: object) -> Markup:
         if value is not None and value is not False
     )
     return Markup(f"<{name}{given}>" + ("" if name in ("input", "img") else f"{joined(content)}</{name}>"))
+
+
+def plain(markup: Markup) -> str:
+    """Its text, without the buttons."""
+    return unescape(re.sub(r"<button.*?</button>|<[^>]*>", "", markup, flags=re.DOTALL)).strip()
 
 
 def action(label: object, tooltip: str, act: str, key: object = "", **more: object) -> Markup:

@@ -11,7 +11,8 @@ from ..data import Dissimilarity, as_dissimilarity, content_of
 from ..data.cautions import cautions_of
 from ..data.features.columns import SCALES, TRANSFORMS
 from ..data.features.metrics import METRICS
-from ..data.names import object_positions
+from ..data.matrices.links import Unlinked
+from ..data.names import Names, object_positions
 from ..fitting.guides import guide_of
 from ..fitting.result import Result
 from ..fitting.steps import Steps
@@ -51,6 +52,7 @@ class MeasuredExplorer(Explorer[F, R]):
     _data: Dissimilarity
     _backdrop: np.ndarray
     _kept: tuple[int, list[int]] | None = None  # how many objects were given, and which are left out
+    _emptied: frozenset[str] = frozenset()  # those left out for lack of values, until the columns change again
 
     def _open(self, data: Any, groups: Any, saved: Result | None) -> R | None:
         if saved is not None:
@@ -96,7 +98,9 @@ class MeasuredExplorer(Explorer[F, R]):
         """That tab, if the data has columns."""
 
         def change(column: ColumnRow, what: str, value: str) -> None:
-            self.columns = changed(self._adopted["columns"], column, what, value)
+            # A change that failed is forgotten, and one that is still under way is not.
+            failed = self._live.errors.get("data")
+            self.columns = changed(self._adopted["columns"] if failed else self.columns, column, what, value)
 
         if content_of(self._data).rows is None:
             return []
@@ -106,10 +110,10 @@ class MeasuredExplorer(Explorer[F, R]):
         source, now = self._source_code, self._adopted
         if source == "data" and (now != self._as_given or self._sampled):
             source = "cw.as_dissimilarity(data)"
-        if now["columns"]:
-            source = code.call(f"{source}.with_columns", **now["columns"])
         if self._kept is not None:
             source += f".subset([i not in {code.literal(self._kept[1])} for i in range({self._kept[0]})])"
+        if now["columns"]:
+            source = code.call(f"{source}.with_columns", **now["columns"])
         if (recipe := self._recipe(now)) is not None:
             source = code.call(f"{source}.remeasure", **recipe)
         return f"{source}.sample({SAMPLE})" if self._sampled else source
@@ -170,19 +174,33 @@ class MeasuredExplorer(Explorer[F, R]):
         self._request()
 
     def _changed(self, name: str, lane: str | None) -> None:
+        if name == "columns" and self._emptied:
+            emptied, self._emptied = self._emptied, frozenset()
+            self.left_out = tuple(other for other in self.left_out if other not in emptied)
         if lane == "data":
             self._live.submit("data", self._remeasure())
         else:
             super()._changed(name, lane)
 
     def _remeasure(self) -> Iterator[None]:
-        wanted, rows, kept = self._settings("data"), np.arange(len(self._given)), None
-        whole = self._given.with_columns(**wanted["columns"]) if wanted["columns"] else self._given
+        wanted, whole, kept = self._settings("data"), self._given, None
+        rows, choices = np.arange(len(whole)), wanted["columns"]
         if wanted["left_out"]:
             out = self._kept[1] if self._kept and wanted["left_out"] == self._adopted["left_out"] else None
-            out = out or object_positions(np.array(wanted["left_out"], dtype=object), whole.names).tolist()
+            names = np.array(wanted["left_out"], dtype=object)
+            out = out or object_positions(names, self._given_names(choices)).tolist()
             rows, kept = np.delete(rows, out), (len(rows), sorted(out))
             whole = whole.subset(rows)
+        try:
+            whole = whole.with_columns(**choices) if choices else whole
+        except Unlinked as error:
+            if not 0 < len(error.alone) < len(rows) / 2 or choices == self._adopted["columns"]:
+                raise
+            # They have no value in the columns that remain. A line on top names them.
+            known, stays = self._given_names(choices), set(np.delete(rows, error.alone))
+            self._emptied |= {known[i] for i in rows[list(error.alone)]}
+            self.left_out = tuple(name for i, name in enumerate(known) if i not in stays)
+            return
         if (recipe := self._recipe(wanted)) is not None:
             whole = whole.remeasure(**recipe)
         yield None
@@ -194,6 +212,9 @@ class MeasuredExplorer(Explorer[F, R]):
         if self.has_trait("n_clusters") and (self.n_clusters or 0) > len(self._data):
             self.n_clusters = len(self._data)
         self._restart()
+
+    def _given_names(self, choices: Settings) -> Names:
+        return (self._given.with_columns(names=choices["names"]) if "names" in choices else self._given).names
 
     def _prepare(self) -> Steps[None]:
         """Make what the views need besides the fit, also for a reopened result."""

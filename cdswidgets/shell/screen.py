@@ -8,7 +8,7 @@ import numpy as np
 
 from ..live.engine import Engine
 from ..live.player import Moment
-from ..markup.tags import Markup
+from ..markup.tags import Markup, plain
 from ..views.base import ObjectView, View
 from ..views.bridge import Bridge
 from ..views.closing import close_tree
@@ -210,7 +210,8 @@ class Screen(Parametrized, Generic[F, R]):
         if settle:
             self._settle()
         with self._live.sender.painting:
-            return snapshot(self._rows, self._title()) if self._has_widgets else None
+            lines = [self._title(), *map(plain, self._headlines())]
+            return snapshot(self._rows, lines) if self._has_widgets else None
 
     # The browser
 

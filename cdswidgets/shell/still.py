@@ -20,11 +20,11 @@ if TYPE_CHECKING:
 # Drawing takes the processor for a moment, so it waits until the user has paused for this many seconds.
 _QUIET = 1.0
 _DPI = 80
-_OUTPUT, _WIDGET = ".jp-OutputArea-child", '[data-mime-type="application/vnd.jupyter.widget-view+json"]'
+_OUTPUT = ".jp-OutputArea-child"
 # The outputs are the widget, this marker, and the picture. Without a kernel the first is an error message.
 _MARKER = f"""<style class="cw-still">
 {_OUTPUT}:has(.cw-still), {_OUTPUT}:has(.cw-explorer) + {_OUTPUT}:has(.cw-still) + {_OUTPUT},
-{_OUTPUT}:has(> {_WIDGET}):has(+ {_OUTPUT} .cw-still):not(:has(.cw-explorer)) {{ display: none; }}
+{_OUTPUT}:has(+ {_OUTPUT} .cw-still):not(:has(.cw-explorer)) {{ display: none; }}
 </style>"""
 _WORKING = "The explorer is starting. If this stays, run the cell again."
 _NO_MATPLOTLIB = (

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from textwrap import wrap
 from typing import TYPE_CHECKING
 
 import bqplot as bq
@@ -19,11 +20,13 @@ _PRINTED = {INK: "#222222", FAINT: "#777777"}
 _POINTS_PER_PIXEL = 0.7
 
 
-def snapshot(rows: Sequence[Sequence[View]], title: str) -> "Figure":
-    """A figure with the views in these rows."""
+def snapshot(rows: Sequence[Sequence[View]], lines: Sequence[str]) -> "Figure":
+    """A figure with the views in these rows, under some lines of text."""
     heights = [3.3 if any(_is_tall(view) for view in row) else 1.9 for row in rows]
-    page = new_page(min(10, 5 * max(map(len, rows))), sum(heights) + 0.3)
-    page.suptitle(title, fontsize=10, parse_math=False)
+    width = min(10, 5 * max(map(len, rows)))
+    lines = [part for line in lines for part in wrap(line, 13 * width)]
+    page = new_page(width, sum(heights) + 0.1 + 0.2 * len(lines))
+    page.suptitle("\n".join(lines), fontsize=10, parse_math=False)
     grid = page.add_gridspec(len(rows), 6, height_ratios=heights)
     for number, row in enumerate(rows):
         span = 6 // len(row)

@@ -85,6 +85,20 @@ def test_noise_has_no_clusters_in_19_of_20():
     assert len(wrong) <= len(cases) / 20, wrong
 
 
+@pytest.mark.parametrize("n", [300, 1500])
+def test_the_steps_of_a_rounded_column_are_no_borders(n):
+    random = np.random.default_rng(0)
+    salary, age = 1000 * random.normal(50, 8, n).round(), random.normal(40, 12, n)
+    assert cw.assess(np.c_[salary, age]).n_clusters == 1
+    rich = np.arange(n) % 3 == 0
+    assert_finds(np.c_[salary + 70_000 * rich, age], rich.astype(int))
+
+
+def test_penguins_weighed_to_50_grams_are_not_clustered_by_that():
+    sizes = cw.datasets.penguins().features.filter(regex="_mm|_g").dropna()
+    assert cw.assess(sizes).n_clusters <= 3
+
+
 def test_a_mixed_table_has_clusters_in_its_measurements_or_in_its_categories():
     points, truth = blobs([80] * 3, 4)
     random = np.random.default_rng(0)

@@ -45,6 +45,6 @@ def test_an_order_that_cannot_be_had_is_refused_or_lapses(opened):
     with pytest.raises(cw.InputError, match="order"):
         explorer.order = "groups"
     with pytest.raises(cw.InputError, match="lacks"):
-        explorer.order = ["Athens"]
+        explorer.order = ["Athens", "Rome"]
     explorer.left_out = ["Athens"]
     assert len(explorer.wait().order) == 20 and explorer.order is None

@@ -241,6 +241,19 @@ def test_the_columns_tab_changes_what_is_fitted_and_the_code_follows(opened):
     assert text(explorer, "cw-error") == "" and explorer.wait().data.groups is None
 
 
+def test_objects_with_no_value_in_the_remaining_columns_are_named_and_left_out(opened):
+    explorer = opened(cw.explore(PENGUINS, 3))
+    explorer.columns = {"leave_out": ["species", "island", "year"]}
+    wanted = cw.Dissimilarity.from_features(
+        PENGUINS.drop(columns=["species", "island", "year"]).dropna(how="all")
+    )
+    np.testing.assert_allclose(explorer.wait().data.matrix, wanted.matrix)
+    assert explorer.left_out == ("3", "271")
+    settle(explorer)
+    assert "Left out: '3', '271'" in text(explorer, "cw-headlines")
+    np.testing.assert_allclose(reproduced(explorer, PENGUINS).data.matrix, wanted.matrix)
+
+
 def test_the_columns_tab_of_groupals(opened):
     seniors = cw.datasets.seniors().assign(who=[f"p{i}" for i in range(98)])
     explorer = opened(cw.GroupalsExplorer(seniors))

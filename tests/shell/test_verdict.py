@@ -140,3 +140,8 @@ def test_the_objects_are_drawn_before_there_is_an_answer(opened, monkeypatch):
     while explorer.result is None:
         explorer._live.worker.wait(0.02)
     assert explorer.assessment is None
+
+
+def test_the_picture_that_stays_in_a_notebook_has_the_verdict(opened):
+    explorer = opened(cw.explore(np.random.default_rng(0).random((400, 2)), 5))
+    assert "only slices" in explorer.snapshot().get_suptitle()

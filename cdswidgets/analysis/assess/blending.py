@@ -1,6 +1,7 @@
 """A table that mixes measurements and categories, with the categories blended into each other.
 
-Otherwise every combination of sex, site and year would be a cluster, with a perfect gap around it.
+Otherwise every combination of sex, site and year would be a cluster, with a perfect gap around it. So would
+each value of a salary in round thousands, beside columns in smaller units.
 """
 
 from dataclasses import replace
@@ -12,13 +13,19 @@ from ...data.features.measured import MeasuredRows
 
 # As on a rating scale from 0 to 10.
 _MOST_LEVELS = 11
+# Where a column's steps are no wider than the objects' spacing, under half of nearest neighbours share a
+# value.
+_LAYERED = 2 / 3
 _ADDING = ("gower", "euclidean", "sqeuclidean", "seuclidean", "manhattan")
 
 
 def blended(
-    rows: MeasuredRows, objects: np.ndarray, random: np.random.Generator
+    rows: MeasuredRows, objects: np.ndarray, neighbours: np.ndarray, random: np.random.Generator
 ) -> tuple[Measure, np.ndarray] | None:
-    """A measure, and rows in which each level is spread halfway to the next. None for other tables."""
+    """A measure, and rows in which each level is spread halfway to the next. None for other tables.
+
+    `neighbours` has the place among `objects` of each one's nearest that differs from it.
+    """
     if rows.measure.metric not in _ADDING:
         return None
     values, columns = rows.values[objects], list(rows.measure.columns)
@@ -28,7 +35,12 @@ def blended(
     is_discrete = is_nominal | (n_levels <= min(_MOST_LEVELS, len(objects) // 3))
     if is_discrete.all():
         return None
-    changed, widest = False, np.inf
+    layered = ~is_discrete & ((values == values[neighbours]).mean(axis=0) > _LAYERED)
+    for j in np.flatnonzero(layered):
+        # A whole step, since people also heap their values on every second one.
+        step = np.nanmedian(np.diff(np.unique(values[:, j])))
+        values[:, j] += step * random.normal(size=len(values))
+    changed, widest = layered.any(), np.inf
     if is_discrete.mean() <= 0.5:
         # In a table of measurements, a blur as wide as a whole column would hide the clusters in them.
         widest = np.median(np.nanstd(values[:, ~is_discrete], axis=0)) / 3

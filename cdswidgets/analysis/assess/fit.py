@@ -79,7 +79,7 @@ def _notes(content: Content, sample: Sample) -> list[str]:
     if len(sample.matrix) < 0.9 * drawn:
         notes.append(f"Without repeats and far strays, the objects were {len(sample.matrix):,} of {drawn:,}.")
     if sample.is_blended:
-        notes.append("Gaps between the categories or few values of one column did not count as borders.")
+        notes.append("Gaps between the categories or rounded values of one column did not count as borders.")
     if content.has_missing:
         notes.append("Missing pairs were estimated from the objects' nearest neighbours.")
     return notes

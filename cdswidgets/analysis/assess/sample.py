@@ -44,7 +44,9 @@ def sample_steps(content: Content, seed: int) -> Steps[Sample]:
     while (twin != twin[twin]).any():
         twin = twin[twin]
     distinct, places = np.unique(twin, return_inverse=True)
-    mixed = None if content.rows is None else blended(content.rows, drawn, random)
+    mixed = None
+    if content.rows is not None:
+        mixed = blended(content.rows, drawn, np.where(matrix > 0, matrix, np.inf).argmin(axis=1), random)
     if mixed is not None:
         measure, values = mixed
         for rows in row_blocks(*matrix.shape):

@@ -1,6 +1,6 @@
 """Whether the known pairs link every object."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -28,11 +28,11 @@ def components(n: int, links: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
 
 
 class Unlinked(InputError):
-    """Some objects have no known dissimilarity to the rest."""
+    """Some objects have no known dissimilarity to the rest. Those `alone` have none at all."""
 
-    def __init__(self, found: str, advice: str) -> None:
+    def __init__(self, found: str, advice: str, alone: Sequence[int] = ()) -> None:
         super().__init__(f"{found} {advice.capitalize()}")
-        self.found, self.advice = found, advice
+        self.found, self.advice, self.alone = found, advice, alone
 
     def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
         return InputError, (str(self),)
@@ -47,6 +47,7 @@ def refuse_unlinked(part: np.ndarray, names: Names) -> None:
         raise Unlinked(
             f"No dissimilarity to any other object is known for {listed(names[i] for i in alone)}.",
             f"remove {'it' if len(alone) == 1 else 'them'}, or supply some values.",
+            alone.tolist(),
         )
     groups = (listed((names[i] for i in np.flatnonzero(part == k)), 4) for k in range(min(len(sizes), 4)))
     raise Unlinked(

@@ -135,7 +135,7 @@ def add_best(sums: Sums, m: np.ndarray, alpha: float, gamma: float) -> float:
         for x in range(len(places)):
             if values[x] > top:
                 top, choice = values[x], a + 1 + x
-    _insert(m, int(choice))
+    _insert(m, choice)
     return top
 
 

@@ -91,7 +91,7 @@ class ChooseK(Panel[CDSFrame, CDSResult]):
                 Series(table.index.to_numpy(), table[name].to_numpy(), fill, text)
                 for name, text, fill in columns
             ]
-            rules = [] if suggestion is None else [(suggestion, "suggested")]
+            rules = [(suggestion, "suggested")] if suggestion in table.index else []
             chart.show(lines, [Series(lines[0].x, lines[0].y, lines[0].color)], rules=rules)
             chart.point_at(k, table[columns[0][0]].get(k, float("nan")))
         if found:

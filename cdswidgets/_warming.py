@@ -1,0 +1,46 @@
+"""Small fits of every method, so that numba's cache is full before a lesson needs it."""
+
+import os
+import sys
+import threading
+
+import numpy as np
+
+import cdswidgets as cw
+
+
+def warm_up() -> None:
+    """In the order of the course, and with what the first explorer needs at the front."""
+    iris = cw.datasets.iris()
+    fit = cw.cds(iris, 3)
+    cw.clodd(iris)
+    cw.assess(iris)
+    fit.describe()
+    fit.dispersion()
+    for kind in ("metric", "ordinal"):
+        cw.mds(cw.datasets.eurodist(), kind=kind)
+    cw.silhouette(iris, cw.pam(cw.datasets.penguins().sample(150), 3).labels)
+    cw.clodd(cw.vat(iris, improved=True))
+    cw.kmeans(iris, 3)
+    for method in ("average", "divisive", "monothetic"):
+        cw.hierarchy(iris, method)
+    cw.groupals(cw.datasets.seniors(), 3)
+    cw.anneal(iris, 3)
+    session = cw.ActiveClustering(iris.names, 3)
+    for _ in range(2):
+        pairs = session.ask(200)
+        session.tell(pairs, iris.matrix[tuple(np.transpose(pairs))])
+    _ = session.result
+
+
+def _end_with_the_parent() -> None:
+    """It holds this process's input open for as long as it lives."""
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_end_with_the_parent, daemon=True).start()
+    if hasattr(os, "nice"):
+        os.nice(10)
+    warm_up()
