@@ -48,6 +48,8 @@ display(e)
 e.wait()
 seconds = time.perf_counter() - start
 """
+_SIZE = """[int(open("/proc/self/statm").read().split()[1]) * 4096 / 1e6,
+    len(__import__("ipywidgets").widgets.widget._instances)]"""
 _IMPORTS = "import cdswidgets as cw\nfrom benchmarks.harness import mixture\n"
 _DATA = {150: "cw.datasets.iris()", 5000: "mixture(5000)"}
 
@@ -80,6 +82,22 @@ def measure() -> Iterator[Row]:
         lab.open(f"{_IMPORTS}e = cw.explore(mixture(10_000), 10)\ne")
         lab.settle()
         yield _zoom_rate(lab, 10_000)
+        yield _runs_again(lab)
+
+
+def _runs_again(lab: Any) -> Row:
+    lab.open(f"{_IMPORTS}cw.explore(mixture(2000))")
+    sizes = []
+    for number in range(11):
+        if number:
+            old = lab.page.locator(".cw-explorer").element_handle()
+            lab.run_all()
+            lab.page.wait_for_function("old => !old.isConnected", arg=old)
+        lab.settle()
+        sizes.append(lab.value(_SIZE))
+    text = "; ".join(f"{sizes[i][0]:.0f} MB and {sizes[i][1]} widgets" for i in (0, 1, 10))
+    flat = sizes[10][0] < sizes[1][0] + 100
+    return Row("A cell with 2,000 rows, run once, twice and 11 times", text, "flat", flat)
 
 
 def _observed(lab: Any) -> list[np.ndarray]:

@@ -36,7 +36,8 @@ def refresh(path: Path) -> None:
 
 def is_lasting(output: NotebookNode) -> bool:
     """A widget without its kernel shows "model not found", and warnings name this machine's paths."""
-    is_widget = "application/vnd.jupyter.widget-view+json" in str(output.get("data"))  # or styles one
+    data = output.get("data", {})
+    is_widget = "application/vnd.jupyter.widget-view+json" in data or "cw-still" in data.get("text/html", "")
     return not is_widget and output.get("name") != "stderr"
 
 

@@ -39,6 +39,7 @@ from ..views.matrix import MatrixView
 from ..views.question import Question
 from ..views.text import Table
 
+_CLOSE = 0.1  # percent; the floor of a logarithmic chart
 _STRATEGIES = {"active": "most doubtful objects", "variance": "the paper's variance rule"}
 
 
@@ -98,7 +99,11 @@ class ReplayExplorer(ActiveExplorer[ReplayFrame], MeasuredExplorer[ReplayFrame, 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
         self._costs = self._state.add(
             Chart(
-                "Cost on the full data", "cw-wide-chart", x_label="pairs measured", whole_x=True, log_y=True
+                "Cost above that with all pairs known (%)",
+                "cw-wide-chart",
+                x_label="pairs measured",
+                whole_x=True,
+                log_y=True,
             )
         )
         self._map, self._matrix = (
@@ -117,14 +122,15 @@ class ReplayExplorer(ActiveExplorer[ReplayFrame], MeasuredExplorer[ReplayFrame, 
     def _draw(self, moment: Moment[ReplayFrame, AnnealResult]) -> None:
         frames, now, colors = moment.frames, moment.frames[moment.position], self._state.colors_at(moment)
         queries, active, random = np.array([(f.queries, f.active_cost, f.random_cost) for f in frames]).T
+        active, random = np.maximum(100 * (np.array([active, random]) / (now.full_cost or 1.0) - 1), _CLOSE)
         past = slice(moment.position + 1)
         lines = [
-            Series(queries[[0, -1]], np.full(2, now.full_cost), FAINT, "all pairs known"),
+            Series(queries[[0, -1]], np.full(2, _CLOSE), FAINT, f"within {_CLOSE}%"),
             Series(queries[past], random[past], color(1), "random"),
             Series(queries[past], active[past], color(0), "active"),
         ]
         self._costs.show(lines, span=Series(np.r_[queries, queries], np.r_[active, random]))
-        self._costs.point_at(now.queries, now.active_cost)
+        self._costs.point_at(now.queries, active[moment.position])
         self._map.show(moment, self._backdrop)
         known = _known(len(self._data), now.pairs, self._data.matrix[tuple(now.pairs.T)])
         _show_known(self._matrix, known, now.labels, colors)

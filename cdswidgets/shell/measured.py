@@ -52,7 +52,9 @@ class MeasuredExplorer(Explorer[F, R]):
     _data: Dissimilarity
     _backdrop: np.ndarray
     _kept: tuple[int, list[int]] | None = None  # how many objects were given, and which are left out
-    _emptied: frozenset[str] = frozenset()  # those left out for lack of values, until the columns change again
+    _emptied: frozenset[str] = (
+        frozenset()
+    )  # those left out for lack of values, until the columns change again
 
     def _open(self, data: Any, groups: Any, saved: Result | None) -> R | None:
         if saved is not None:

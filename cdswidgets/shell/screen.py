@@ -7,6 +7,7 @@ import ipywidgets as ui
 import numpy as np
 
 from ..live.engine import Engine
+from ..live.memory import return_memory
 from ..live.player import Moment
 from ..markup.tags import Markup, plain
 from ..views.base import ObjectView, View
@@ -110,6 +111,7 @@ class Screen(Parametrized, Generic[F, R]):
             self._drop_widgets()
             self._live.rest(self._frames_kept_at_rest)
             self._forget()
+            return_memory()
             self._bridge.roll_call()
 
     def _assemble(self) -> None:

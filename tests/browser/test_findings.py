@@ -35,6 +35,7 @@ def test_from_an_upload_to_a_report_that_opens_offline(lab, browser, tmp_path):
     expect(lab.find(".cw-dips figure", 1).first).to_be_visible()
 
     gentoo = lab.tab("Clusters", 1).locator(".cw-clusters tr").filter(has_text="Gentoo")
+    expect(gentoo).to_have_count(1)
     gentoo.locator("input").fill(NAME)
     lab.page.keyboard.press("Enter")
     expect(lab.find(".cw-profiles", 1)).to_contain_text(NAME[:10])

@@ -12,8 +12,10 @@ CELL = """import cdswidgets as cw, numpy as np
 table = np.random.default_rng(0).normal(size=(1200, 3)) + 7 * np.eye(3).repeat(400, axis=0)
 e = cw.explore(table)
 e"""
-SIZE = """[len(__import__("ipywidgets").widgets.widget._instances), __import__("gc").collect() * 0
-    + int(open("/proc/self/statm").read().split()[1]) * 4096]"""
+# What the kernel holds, without the scratch space of the last fit.
+SIZE = """[len(__import__("ipywidgets").widgets.widget._instances),
+    [__import__("gc").collect(), cw.live.memory.return_memory(),
+     int(open("/proc/self/statm").read().split()[1]) * 4096][-1]]"""
 STILL = ".jp-OutputArea .jp-RenderedImage img"
 
 
