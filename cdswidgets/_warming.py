@@ -1,6 +1,7 @@
 """Small fits of every method, so that numba's cache is full before a lesson needs it."""
 
 import os
+import signal
 import sys
 import threading
 
@@ -36,7 +37,7 @@ def warm_up() -> None:
 def _end_with_the_parent() -> None:
     """It holds this process's input open for as long as it lives."""
     os.read(sys.stdin.fileno(), 1)
-    os._exit(0)
+    signal.raise_signal(signal.SIGTERM)
 
 
 if __name__ == "__main__":

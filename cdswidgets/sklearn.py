@@ -18,6 +18,7 @@ except ImportError as error:
 
 from .checks import InputError, whole
 from .data import Dissimilarity
+from .data.containers import foreign_frame
 from .data.features.columns import infer_types
 from .data.features.metrics import TAKE_MISSING
 from .fitting.result import Placement
@@ -66,6 +67,8 @@ class _Clusterer(ClusterMixin, BaseEstimator):
                 "An estimator takes a table. Pass this Dissimilarity's features, or its to_frame() with "
                 "metric='precomputed'."
             )
+        if (frame := foreign_frame(X)) is not None:
+            X = frame
         if isinstance(X, pd.DataFrame):
             return validate_data(self, X, reset=fitting, skip_check_array=True)
         checked = validate_data(

@@ -19,6 +19,8 @@ export function watchActs(root, hear, signal) {
   };
   root.addEventListener("click", listener("button"), { signal });
   root.addEventListener("change", listener("input, select"), { signal });
+  // Chromium does not always take Enter for a change.
+  root.addEventListener("keydown", (event) => event.key === "Enter" && listener("input")(event), { signal });
 
   // New HTML replaces the element that has the keys, so its successor gets them, and what was being typed.
   /** @type {HTMLInputElement | null} */

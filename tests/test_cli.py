@@ -1,6 +1,7 @@
 """`cdswidgets lab`, up to the point where JupyterLab starts."""
 
 import json
+import signal
 import subprocess
 import sys
 
@@ -56,4 +57,5 @@ def test_the_warm_up_runs_through_and_ends_early_with_its_parent():
         assert (process.stderr.read(), process.wait()) == (b"", 0)
     never_done = "import cdswidgets as cw, runpy, time; cw.cds = lambda *_: time.sleep(600); "
     never_done += "runpy.run_module('cdswidgets._warming', run_name='__main__')"
-    assert subprocess.run([sys.executable, "-c", never_done], input=b"", timeout=300).returncode == 0
+    ended = subprocess.run([sys.executable, "-c", never_done], input=b"", timeout=300)
+    assert abs(ended.returncode) in (signal.SIGTERM, 3)  # as Windows reports it

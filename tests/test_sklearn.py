@@ -186,3 +186,21 @@ def test_import_without_scikit_learn_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "sklearn.base", None)
     with pytest.raises(ImportError, match=r"scikit-learn 1\.6 or later: pip install"):
         importlib.import_module("cdswidgets.sklearn")
+
+
+def test_other_libraries_tables_keep_their_order_and_names():
+    pl = pytest.importorskip("polars")
+    sizes = pl.Series(["small", "large", "middle"] * 4, dtype=pl.Enum(["small", "middle", "large"]))
+    table = pl.DataFrame({"size": sizes, "x": np.arange(12.0)})
+    model = ClusterDifferencesScaling(n_clusters=2).fit(table)
+    np.testing.assert_array_equal(model.result_.data.matrix, cw.as_dissimilarity(table).matrix)
+    roads = cw.datasets.eurodist()
+
+    class DistanceMatrix:
+        ids = roads.names
+
+        def redundant_form(self):
+            return roads.matrix
+
+    model = ClusterDifferencesScaling(n_clusters=2, metric="precomputed").fit(DistanceMatrix())
+    assert model.result_.names == roads.names

@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from .thread import OnDemandThread
+from .thread import OnDemandThread, is_ending
 
 _IN_FLIGHT = 2
 _SHORTEST_INTERVAL = 1 / 30
@@ -89,7 +89,7 @@ class Sender(OnDemandThread):
         for paint in paintings:
             try:
                 with self.painting:
-                    if not self._closed and self._discarded != self._rounds_begun:
+                    if not (self._closed or is_ending()) and self._discarded != self._rounds_begun:
                         paint()
             except Exception as error:
                 self._on_error(error)

@@ -17,6 +17,11 @@ _running: set["OnDemandThread"] = set()
 _exiting = threading.Event()
 
 
+def is_ending() -> bool:
+    """Whether the program is ending. From then on, a large message to the browser would be sent in part."""
+    return not threading.main_thread().is_alive()
+
+
 class OnDemandThread:
     """Subclasses keep their queue under `_lock` and call `_wake` after adding to it."""
 
@@ -74,7 +79,7 @@ class OnDemandThread:
             self._thread = None
             _running.discard(self)
             # From Python 3.12 on, no thread can be started once the program is ending.
-            if threading.main_thread().is_alive():
+            if not is_ending():
                 raise
             self._closed = True
 

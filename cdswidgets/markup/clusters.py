@@ -28,7 +28,7 @@ def cluster_rows(
                 "input", value=name, placeholder="name it", title=label, aria_label=label, act="name", key=k
             )
         phrase = [findings.phrases[k] or note("nothing stands out")] if has_columns else []
-        typical = ", ".join(shortened(member, 24) for member in findings.typical[k])
+        typical = ", ".join(shortened(member, 32) for member in findings.typical[k])
         share = f"{size:,} ({size / len(findings.labels):.0%})"
         rows.append(row(number, *([name] if live or names else []), share, *phrase, typical))
     head = [

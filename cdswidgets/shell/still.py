@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from IPython.display import display, update_display
 
 from ..live.engine import Engine
+from ..live.thread import is_ending
 from .presence import current_request
 
 if TYPE_CHECKING:
@@ -81,4 +82,5 @@ class Still:
                 "image/png": base64.b64encode(image.getvalue()).decode(),
                 "text/plain": "The explorer's last picture.",
             }
-            update_display(picture, raw=True, display_id=self._id)
+            if not is_ending():
+                update_display(picture, raw=True, display_id=self._id)

@@ -43,7 +43,7 @@ def test_voila(browser, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "title"), [([], "iris · 150 objects"), (["my roads.csv"], "my roads.csv · 21 objects")]
+    ("arguments", "title"), [([], "342 objects · Euclidean"), (["my roads.csv"], "my roads.csv · 21 objects")]
 )
 def test_cdswidgets_lab(browser, tmp_path, arguments, title):
     cw.datasets.eurodist().to_frame().to_csv(tmp_path / "my roads.csv")

@@ -173,6 +173,20 @@ def test_two_explorers_do_not_disturb_each_other(lab):
     assert lab.changes(MAP, second)
 
 
+def test_a_bqplot_with_other_class_names_is_named_as_the_cause(lab):
+    rename = """() => {
+        const areas = () => document.querySelectorAll(".plotarea_events");
+        window.renaming = new MutationObserver(() => areas().forEach(area => area.removeAttribute("class")));
+        renaming.observe(document.body, {childList: true, subtree: true, attributes: true});
+    }"""
+    lab.page.evaluate(rename)
+    try:
+        lab.open("import cdswidgets as cw\ncw.explore(cw.datasets.iris(), 3)")
+        expect(lab.find(".cw-error")).to_contain_text("bqplot", timeout=60_000)
+    finally:
+        lab.page.evaluate("renaming.disconnect()")
+
+
 def test_names_are_shown_as_typed(lab):
     names = ["<img src=x onerror=alert(1)>", "$x$", "a & b", "d", "e", "f"]
     explore(lab, f"cw.explore(pd.DataFrame(np.arange(12).reshape(6, 2) ** 2, index={names}), 6)")

@@ -92,8 +92,9 @@ def test_zoom_and_pan_by_wheel_keys_and_buttons(lab):
 
 def test_a_lasso_and_a_drag_while_zoomed_and_flipped(lab):
     explore(lab, "cw.explore(cw.datasets.iris(), 5)")
-    before = lab.drawn()
+    before, picture = lab.drawn(), lab.picture(".cw-map")
     lab.find(".cw-tool-flip").click()
+    assert lab.changes(".cw-map", picture)
     lab.settle()
     assert np.corrcoef(before[:, 1], lab.drawn()[:, 1])[0, 1] < -0.999
     lab.find(".cw-tool-in").click()
