@@ -116,19 +116,24 @@ class MeasuredExplorer(Explorer[F, R]):
             source += f".subset([i not in {code.literal(self._kept[1])} for i in range({self._kept[0]})])"
         if now["columns"]:
             source = code.call(f"{source}.with_columns", **now["columns"])
-        if (recipe := self._recipe(now)) is not None:
+        if (recipe := self._recipe(now, self._data)) is not None:
             source = code.call(f"{source}.remeasure", **recipe)
         return f"{source}.sample({SAMPLE})" if self._sampled else source
 
-    def _recipe(self, settings: Settings) -> Settings | None:
+    def _recipe(self, settings: Settings, data: Dissimilarity) -> Settings | None:
         """The arguments of `remeasure`, where it is needed.
 
-        Objects that are left out take no part in scaling.
+        Objects that are left out take no part in scaling, and columns that `data` leaves out have no setting.
         """
         same = all(settings[name] == self._as_given[name] for name in _RECIPE)
         if content_of(self._given).rows is None or (same and not settings["left_out"]):
             return None
-        return {name: settings[name] for name in _RECIPE} | {"metric": settings["metric"] or "auto"}
+        gone = {label for label, use in content_of(data).column_roles().items() if use.role != "measured"}
+        recipe = {name: settings[name] for name in _RECIPE} | {"metric": settings["metric"] or "auto"}
+        return {
+            name: {k: x for k, x in value.items() if k not in gone} if isinstance(value, dict) else value
+            for name, value in recipe.items()
+        }
 
     def _part(self, rows: np.ndarray) -> tuple[object, str, Settings]:
         source = self._data_code()
@@ -203,7 +208,7 @@ class MeasuredExplorer(Explorer[F, R]):
             self._emptied |= {known[i] for i in rows[list(error.alone)]}
             self.left_out = tuple(name for i, name in enumerate(known) if i not in stays)
             return
-        if (recipe := self._recipe(wanted)) is not None:
+        if (recipe := self._recipe(wanted, whole)) is not None:
             whole = whole.remeasure(**recipe)
         yield None
         if content_of(whole).dense:

@@ -254,6 +254,17 @@ def test_objects_with_no_value_in_the_remaining_columns_are_named_and_left_out(o
     np.testing.assert_allclose(reproduced(explorer, PENGUINS).data.matrix, wanted.matrix)
 
 
+def test_a_column_with_its_own_transform_can_be_left_out_and_brought_back(opened):
+    table = cw.datasets.iris().features
+    data = cw.Dissimilarity.from_features(table, transform={"petal_width": "log"})
+    explorer = opened(cw.explore(data, 3, metric="manhattan", columns={"leave_out": ["petal_width"]}))
+    without = cw.Dissimilarity.from_features(table.drop(columns="petal_width"), metric="manhattan")
+    np.testing.assert_allclose(explorer.wait().data.matrix, without.matrix)
+    np.testing.assert_allclose(reproduced(explorer, data).data.matrix, without.matrix)
+    explorer.columns = {}
+    np.testing.assert_allclose(explorer.wait().data.matrix, data.remeasure("manhattan").matrix)
+
+
 def test_the_columns_tab_of_groupals(opened):
     seniors = cw.datasets.seniors().assign(who=[f"p{i}" for i in range(98)])
     explorer = opened(cw.GroupalsExplorer(seniors))
