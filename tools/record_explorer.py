@@ -47,5 +47,9 @@ if __name__ == "__main__":
     pictures, durations = zip(*record(), strict=True)
     palette = pictures[-1].quantize(255)  # With one palette, a frame holds only what has changed.
     box = (0, 0, *pictures[0].size)
-    first, *others = (picture.crop(box).quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures)
-    first.save(ROOT / "docs" / "explorer.gif", save_all=True, append_images=others, duration=durations, loop=0)
+    first, *others = (
+        picture.crop(box).quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures
+    )
+    first.save(
+        ROOT / "docs" / "explorer.gif", save_all=True, append_images=others, duration=durations, loop=0
+    )
