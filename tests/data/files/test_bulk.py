@@ -38,7 +38,7 @@ QUICK = {
     ),
     "long, European": "\ufeffA title\n\n" + LONG.to_csv(sep=";", decimal=",", lineterminator="\r\n"),
     "long, with units": changed(LONG.to_csv(index=False), 0, lambda line: line + "\n,cm,kg,,,m"),
-    "long, with a trailing comma": LONG.to_csv(index=False, lineterminator=",\n"),
+    "long, with a trailing comma": LONG.to_csv(index=False, lineterminator="\n").replace("\n", ",\n"),
     "long, without a header": "\ufeff" + LONG[["x", "n", "y"]].to_csv(header=False),
     "wide": WIDE.to_csv(),
     "wide, quoted": WIDE.assign(kind=["a", "b"] * 15)
