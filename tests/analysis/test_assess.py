@@ -94,6 +94,12 @@ def test_the_steps_of_a_rounded_column_are_no_borders(n):
     assert_finds(np.c_[salary + 70_000 * rich, age], rich.astype(int))
 
 
+def test_sparse_columns_are_not_taken_for_rounded_ones():
+    random = np.random.default_rng(0)
+    table = random.normal(size=(300, 6)) * np.c_[np.ones((300, 4)), random.random((300, 2)) < 0.1]
+    assert cw.assess(table).notes == ()
+
+
 def test_penguins_weighed_to_50_grams_are_not_clustered_by_that():
     sizes = cw.datasets.penguins().features.filter(regex="_mm|_g").dropna()
     assert cw.assess(sizes).n_clusters <= 3

@@ -35,7 +35,9 @@ def blended(
     is_discrete = is_nominal | (n_levels <= min(_MOST_LEVELS, len(objects) // 3))
     if is_discrete.all():
         return None
-    layered = ~is_discrete & ((values == values[neighbours]).mean(axis=0) > _LAYERED)
+    # Objects that are no neighbours share values too, most of all the zeros of a sparse column.
+    apart, near = ((values != values[others]).mean(axis=0) for others in (neighbours[::-1], neighbours))
+    layered = ~is_discrete & (near < (1 - _LAYERED) * apart)
     for j in np.flatnonzero(layered):
         # A whole step, since people also heap their values on every second one.
         step = np.nanmedian(np.diff(np.unique(values[:, j])))
