@@ -108,10 +108,12 @@ class Screen(Parametrized, Generic[F, R]):
     def _rest(self) -> None:
         """Give up the widgets, the stored fits and the caches. The result stays."""
         if self._is_open and not self._live.worker.busy():
+            was_awake = self._has_widgets
             self._drop_widgets()
             self._live.rest(self._frames_kept_at_rest)
             self._forget()
-            return_memory()
+            if was_awake:
+                return_memory()
             self._bridge.roll_call()
 
     def _assemble(self) -> None:
