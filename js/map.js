@@ -72,7 +72,8 @@ export class MapCanvas {
     };
     const [resized, themed] = [new ResizeObserver(refresh), new MutationObserver(refresh)];
     resized.observe(stage);
-    themed.observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
+    // A theme is named before its colours apply. They do by the time that the splash screen leaves the body.
+    themed.observe(document.body, { attributeFilter: ["data-jp-theme-name"], childList: true });
     // The window is resized when the screen's density changes, too.
     window.addEventListener("resize", refresh, { signal });
     signal.addEventListener("abort", () => {
