@@ -23,6 +23,7 @@ class Engine(Generic[F, R]):
     """
 
     LANES = ("data", "sketch", "image", "fit", "assess")
+    CHORES = ("map", "colors", "panel", "still")
 
     def __init__(
         self,
@@ -31,7 +32,7 @@ class Engine(Generic[F, R]):
         report: Callable[[], None],
     ) -> None:
         self.worker = Worker(self.LANES, self.note_outcome)
-        self.chores = Worker(("map", "colors", "panel", "still"), self.note_outcome)
+        self.chores = Worker(self.CHORES, self.note_outcome)
         self.sender = Sender(send_tick, lambda error: self.note_outcome("paint", error))
         self.player = Player[F, R]()
         self.store: Store[Hashable, Run[F, R]] = Store(_STORED_RESULTS)
@@ -74,6 +75,14 @@ class Engine(Generic[F, R]):
     def submit(self, lane: str, job: Iterator[object]) -> None:
         (self.worker if lane in self.LANES else self.chores).submit(lane, job)
         self.report()
+
+    def abandon(self) -> None:
+        """Drop all work on data that is being replaced, and its errors, so that none of it surfaces later."""
+        for worker, lanes in ((self.worker, self.LANES[1:]), (self.chores, self.CHORES)):
+            for lane in lanes:
+                worker.cancel(lane)
+                self.errors.pop(lane, None)
+        self.worker.finish_step()
 
     def wait(self, timeout: float | None) -> None:
         """Wait for the worker, and raise what it failed on."""

@@ -16,6 +16,7 @@ class Worker(OnDemandThread):
         super().__init__("cdswidgets worker")
         self._lanes, self._on_end = lanes, on_end
         self._jobs: dict[str, Iterator[object]] = {}
+        self._stepping: Iterator[object] | None = None
 
     def submit(self, lane: str, job: Iterator[object]) -> None:
         with self._lock:
@@ -27,6 +28,12 @@ class Worker(OnDemandThread):
         with self._lock:
             self._jobs.pop(lane, None)
             self._lock.notify_all()
+
+    def finish_step(self) -> None:
+        """Wait until a job that was cancelled or replaced has reached its next yield."""
+        with self._lock:
+            if not self.is_current:
+                self._wait_for(lambda: self._stepping is None or self._stepping in self._jobs.values())
 
     def busy(self, lane: str | None = None) -> bool:
         """Whether this lane, or any, has a job."""
@@ -49,17 +56,19 @@ class Worker(OnDemandThread):
             lane = next((lane for lane in self._lanes if lane in self._jobs), None)
             if lane is None:
                 return
-            job = self._jobs[lane]
-        error = None
+            job = self._stepping = self._jobs[lane]
+        error, ended = None, True
         try:
             next(job)
-            return
+            ended = False
         except StopIteration:
             pass
         except Exception as failure:
             error = failure
         with self._lock:
-            if self._jobs.get(lane) is job:
+            self._stepping = None
+            if ended and self._jobs.get(lane) is job:
                 del self._jobs[lane]
                 self._on_end(lane, error)
+            if self._jobs.get(lane) is not job:
                 self._lock.notify_all()

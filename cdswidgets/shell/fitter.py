@@ -178,7 +178,8 @@ class Fitter(Screen[F, R]):
     def _adopt(self, subject: Subject) -> None:
         """Go on with other data. Selection and names stay with their objects."""
         state, old = self._state, self._state.subject
-        with self._live.sender.painting:
+        self._live.abandon()
+        with self._live.sender.painting, self._presenting:
             self._live.store.clear()
             state.subject = subject
             if not np.array_equal(old.rows, subject.rows):

@@ -26,7 +26,9 @@ class Misfits(Generic[F, R]):
         if result is not None and result is not self._asked:
             self._asked = result
             self._state.live.submit("colors", self._find(result))
-        return None if self._last is None else by_amount(self._last[1].shares)
+        if (last := self._last) is None or len(last[1].shares) != len(self._state.subject.names):
+            return None
+        return by_amount(last[1].shares)
 
     def _find(self, result: R) -> Iterator[object]:
         yield from self.of(result)

@@ -1,6 +1,7 @@
 """The main explorer's one voice, and its cautions."""
 
 import io
+import threading
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from sklearn.datasets import load_wine, make_blobs, make_circles
 from sklearn.metrics import adjusted_rand_score
 
 import cdswidgets as cw
+from cdswidgets.methods.cds import cds_steps
 
 RINGS, RING = make_circles(300, noise=0.04, factor=0.45, random_state=0)
 
@@ -145,3 +147,25 @@ def test_the_objects_are_drawn_before_there_is_an_answer(opened, monkeypatch):
 def test_the_picture_that_stays_in_a_notebook_has_the_verdict(opened):
     explorer = opened(cw.explore(np.random.default_rng(0).random((400, 2)), 5))
     assert "only slices" in explorer.snapshot().get_suptitle()
+
+
+@pytest.mark.parametrize("change", [{"left_out": ["0", "1"]}, {"metric": "manhattan"}])
+def test_a_fit_that_new_data_overtakes_is_never_shown(change, opened, monkeypatch):
+    changes = [change]
+
+    def overtaken(data, **settings):
+        steps = cds_steps(data, **settings)
+        yield next(steps)
+        if settings["n_clusters"] == 25 and changes:
+            started.wait()
+            explorer._set(changes.pop())
+        return (yield from steps)
+
+    monkeypatch.setattr("cdswidgets.explorers.cds.cds_steps", overtaken)
+    started = threading.Event()
+    explorer = opened(cw.explore(RINGS))
+    started.set()
+    result = explorer.wait()
+    assert not changes and explorer.n_clusters == 25
+    assert result.data is explorer.data
+    assert text(explorer, "cw-error") == ""
