@@ -34,9 +34,9 @@ print(*times, memory("VmHWM") / 1e9)
 """
 _LONG = """
 import joblib
-from cdswidgets.methods.cds import large
+from cdswidgets.data.content import Content
 if {plain}:
-    large._EUCLIDEAN = ()
+    Content.points = lambda self: None
 with joblib.parallel_config(n_jobs=1 if {plain} else -1):
     cw.cds(mixture(20_000), 10)
     table = mixture({n})

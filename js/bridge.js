@@ -4,6 +4,7 @@
 import { watchAccess } from "./access.js";
 import { watchActs } from "./acts.js";
 import { tell } from "./link.js";
+import { Joiner } from "./pieces.js";
 import { Tooltip } from "./tooltip.js";
 
 /** @typedef {[number, number]} Point */
@@ -94,10 +95,10 @@ function focusTimeline(element) {
   if (root instanceof HTMLElement) root.focus({ preventScroll: true });
 }
 
-/** @param {string} filename @param {DataView} content */
+/** @param {string} filename @param {ArrayBuffer} content */
 function download(filename, content) {
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob([/** @type {DataView<ArrayBuffer>} */ (content)]));
+  link.href = URL.createObjectURL(new Blob([content]));
   link.download = filename;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
@@ -183,6 +184,7 @@ function watchKernel(root, signal) {
 function render({ model, el }) {
   const life = new AbortController();
   const id = Math.random().toString(36);
+  const joiner = new Joiner();
   let waits = 0;
   /** @type {(text: string) => void} */
   let showTooltip = () => {};
@@ -194,9 +196,10 @@ function render({ model, el }) {
     if (message.type === "roll call" && el.isConnected) tell(model, { type: "here", id });
     if (message.type === "tooltip") showTooltip(message.text);
     // Of two views of one explorer, only the one whose button was pressed saves the file.
-    if (message.type === "download" && root?.dataset.pressed) {
-      delete root.dataset.pressed;
-      download(message.filename, buffers[0]);
+    const file = message.type === "download" && root?.dataset.pressed ? joiner.add(message, buffers[0]) : null;
+    if (file) {
+      delete root?.dataset.pressed;
+      download(message.filename, file);
     }
     if (message.type !== "tick") return;
     // bqplot moves its marks in the next animation frame, so the one after that follows the paint.

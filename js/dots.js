@@ -11,11 +11,11 @@
 // Above this many, writing pixels is much faster than filling arcs.
 export const MANY = 1000;
 const GROWTH = [1, 1.9, 2.7, 3.6];
-const DIMMED = 0.22;
+export const DIMMED = 0.22;
 
-/** @param {number} n @param {import("./camera.js").Camera} camera */
+/** For a map that has the density of n objects. @param {number} n @param {import("./camera.js").Camera} camera */
 export function dotRadius(n, camera) {
-  const spacing = Math.sqrt((camera.width * camera.height * camera.zoom) / Math.max(1, n));
+  const spacing = Math.sqrt((camera.width * camera.height) / Math.max(1, n));
   return Math.min(4.5, Math.max(1, 0.55 * Math.sqrt(spacing)));
 }
 
@@ -49,18 +49,26 @@ function disc(radius) {
   return Float32Array.from(cells);
 }
 
-/** Write the dots into an image that is clear. @param {ImageData} image @param {Dots} dots @param {number} density */
-export function stampDots({ data, width, height }, { at, scene, lit, radius }, density) {
+/** @param {string} color */
+export function channelsOf(color) {
+  return [1, 3, 5].map((start) => parseInt(color.slice(start, start + 2), 16));
+}
+
+/** Write the dots, or `only` some, over an image. @param {ImageData} image @param {Dots} dots @param {number} density
+ * @param {ArrayLike<number>} [only] */
+export function stampDots({ data, width, height }, { at, scene, lit, radius }, density, only) {
   const discs = GROWTH.map((growth) => disc(radius * growth * density));
   const reach = radius * density * GROWTH[3] + 1;
-  const channels = scene.colors.map((color) => [1, 3, 5].map((start) => parseInt(color.slice(start, start + 2), 16)));
+  const channels = scene.colors.map(channelsOf);
+  const count = (only ?? scene.codes).length;
   for (const selected of lit ? [0, 1] : [1]) {
     // Dimmed dots do not add up, or a dense cloud would look selected.
     const most = selected ? 255 : 255 * DIMMED;
-    for (let i = 0; i < scene.codes.length; i++) {
+    for (let place = 0; place < count; place++) {
+      const i = only ? only[place] : place;
       const x = Math.floor(at[2 * i] * density);
       const y = Math.floor(at[2 * i + 1] * density);
-      if ((lit && lit[i] !== selected) || x < -reach || y < -reach || x > width + reach || y > height + reach) continue;
+      if ((lit && lit[i] !== selected) || !(x >= -reach && y >= -reach && x <= width + reach && y <= height + reach)) continue;
       const cells = discs[scene.sizes[i] ?? 0];
       const color = channels[scene.codes[i]];
       for (let j = 0; j < cells.length; j += 3) {

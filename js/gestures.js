@@ -16,18 +16,28 @@ function pixelOf(map, event) {
 
 /** For each of the points, whether the closed path winds around it. @param {Float32Array} points @param {Point[]} path */
 function encircled(points, path) {
-  const winding = new Int16Array(points.length / 2);
+  // A point is tried only against the edges that cross its row of pixels.
+  /** @type {Map<number, number[][]>} */
+  const crossing = new Map();
   path.forEach(([x0, y0], corner) => {
     const [x1, y1] = path[(corner + 1) % path.length];
-    for (let i = 0; i < winding.length; i++) {
-      const y = points[2 * i + 1];
-      if (y0 <= y === y1 <= y) continue;
-      const side = (x1 - x0) * (y - y0) - (points[2 * i] - x0) * (y1 - y0);
-      if (y0 <= y && side > 0) winding[i]++;
-      else if (y1 <= y && side < 0) winding[i]--;
+    for (let row = Math.floor(Math.min(y0, y1)); row <= Math.max(y0, y1); row++) {
+      crossing.set(row, [...(crossing.get(row) ?? []), [x0, y0, x1, y1]]);
     }
   });
-  return Uint8Array.from(winding, (turns) => Number(turns !== 0));
+  const mask = new Uint8Array(points.length / 2);
+  for (let i = 0; i < mask.length; i++) {
+    const y = points[2 * i + 1];
+    let winding = 0;
+    for (const [x0, y0, x1, y1] of crossing.get(Math.floor(y)) ?? []) {
+      if (y0 <= y === y1 <= y) continue;
+      const side = (x1 - x0) * (y - y0) - (points[2 * i] - x0) * (y1 - y0);
+      if (y0 <= y && side > 0) winding++;
+      else if (y1 <= y && side < 0) winding--;
+    }
+    mask[i] = Number(winding !== 0);
+  }
+  return mask;
 }
 
 /** Lasso, click, drag a cluster point, pan, and pinch. @param {MapCanvas} map @param {AbortSignal} signal */

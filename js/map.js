@@ -17,6 +17,8 @@ import { Tooltip } from "./tooltip.js";
  */
 
 const REACH_PIXELS = 9;
+// So many selected objects stand out as discs, however crowded the map is.
+const FEW = 3000;
 
 /** The point within `reach` of a pixel that is nearest to it, or -1. @param {Float32Array} points @param {Point} at @param {number} reach */
 function nearest(points, [x, y], reach) {
@@ -46,6 +48,8 @@ export class MapCanvas {
   #legend = Object.assign(document.createElement("div"), { className: "cw-legend" });
   #outline;
   #request = 0;
+  /** @type {number[]} */
+  #picked = [];
   /** @type {Point | null} */
   #pointer = null;
 
@@ -100,7 +104,10 @@ export class MapCanvas {
 
   /** @param {Uint8Array} mask */
   highlight(mask) {
-    this.lit = mask.includes(1) ? mask : null;
+    this.#picked = [];
+    for (let i = mask.indexOf(1); i >= 0 && this.#picked.length <= FEW; i = mask.indexOf(1, i + 1)) this.#picked.push(i);
+    this.lit = this.#picked.length ? mask : null;
+    if (this.#picked.length > FEW) this.#picked = [];
     this.repaint();
   }
 
@@ -111,7 +118,7 @@ export class MapCanvas {
       const now = performance.now();
       this.moving = this.#motion.advance(now);
       this.camera.advance(now);
-      if (this.camera.width > 1) this.painter.paint(this.scene, this.#motion, this.names, this.lit);
+      if (this.camera.width > 1) this.painter.paint(this.scene, this.#motion, this.names, this.lit, this.#picked);
       if (this.moving) this.repaint();
     });
   }
@@ -185,7 +192,7 @@ export class MapCanvas {
   /** Select the cluster after or before the one that is selected. Between the last and the first is none. @param {number} step */
   selectNext(step) {
     const count = this.scene?.clusterColors.length ?? 0;
-    const current = this.scene?.labels[this.lit?.indexOf(1) ?? -1] ?? count;
+    const current = Math.min(count, this.scene?.labels[this.lit?.indexOf(1) ?? -1] ?? count);
     this.select(this.#members((current + step + count + 1) % (count + 1)), false);
   }
 
@@ -197,8 +204,9 @@ export class MapCanvas {
 
   /** @param {number} cluster */
   #members(cluster) {
-    const scene = this.scene;
-    return Uint8Array.from(scene?.codes ?? [], (_, i) => Number(scene?.labels[i] === cluster));
+    const [labels, mask] = [this.scene?.labels ?? [], new Uint8Array(this.scene?.codes.length ?? 0)];
+    for (let i = 0; i < labels.length; i++) if (labels[i] === cluster) mask[i] = 1;
+    return mask;
   }
 
   /** @param {[string, string][]} entries */

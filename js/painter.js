@@ -1,5 +1,6 @@
 // One picture of a map on a canvas.
 
+import { CROWDED, Crowd } from "./crowd.js";
 import { MANY, dotRadius, drawDots, stampDots } from "./dots.js";
 import { Room } from "./labels.js";
 
@@ -25,6 +26,7 @@ export class Painter {
   #theme = { ink: "#222", faint: "#777", paper: "#fff", font: "sans-serif", size: 11 };
   /** @type {ImageData | null} */
   #image = null;
+  #crowd = new Crowd();
 
   /** @param {HTMLCanvasElement} canvas @param {import("./camera.js").Camera} camera */
   constructor(canvas, camera) {
@@ -41,19 +43,20 @@ export class Painter {
   }
 
   /** @param {import("./scene.js").Scene} scene @param {import("./scene.js").Motion} motion
-   * @param {string[]} names @param {Uint8Array | null} lit */
-  paint(scene, motion, names, lit) {
+   * @param {string[]} names @param {Uint8Array | null} lit @param {number[]} picked The selected, if they are few. */
+  paint(scene, motion, names, lit, picked) {
     const [pen, camera, n] = [this.#pen, this.#camera, scene.codes.length];
-    this.objects = camera.project(motion.objects);
+    this.objects = camera.project(motion.objects, this.objects);
     this.clusters = camera.project(motion.clusters);
     this.texts = [];
-    const dots = { at: this.objects, scene, lit, radius: dotRadius(n, camera) };
+    const dots = { at: this.objects, scene, lit, radius: dotRadius(n / camera.zoom, camera) };
     const density = this.#clear();
     if (n > MANY) {
       const { width, height } = this.#canvas;
       if (this.#image?.width !== width || this.#image.height !== height) this.#image = new ImageData(width, height);
       this.#image.data.fill(0);
-      stampDots(this.#image, dots, density);
+      if (n <= CROWDED) stampDots(this.#image, dots, density);
+      else this.#paintCrowd(this.#image, dots, density, picked);
       pen.putImageData(this.#image, 0, 0);
     }
     this.#spokes(scene);
@@ -65,6 +68,19 @@ export class Painter {
     this.#numbers(scene, room);
     this.#chains(scene, room);
     this.#names(names, lit, room, dots.radius);
+  }
+
+  /** @param {ImageData} image @param {import("./dots.js").Dots} dots @param {number} density @param {number[]} picked */
+  #paintCrowd(image, dots, density, picked) {
+    const [crowd, { front, colors }] = [this.#crowd, dots.scene];
+    crowd.count(image, dots, density);
+    if (crowd.inView) {
+      dots.radius = dotRadius(crowd.inView.length, this.#camera);
+      stampDots(image, dots, density, crowd.inView);
+    } else crowd.shade(image, colors);
+    const radius = Math.max(dots.radius, 1.6);
+    if (front) stampDots(image, { ...dots, radius }, density, front);
+    stampDots(image, { ...dots, radius: Math.max(radius, dotRadius(20 * picked.length, this.#camera)) }, density, picked);
   }
 
   /** Returns the screen's pixels per pixel of the page. */

@@ -19,6 +19,7 @@
  * @property {string} noun What a cluster is called.
  * @property {boolean} numbered Whether cluster points have their numbers or names beside them.
  * @property {number} spokes How strongly objects are tied to their cluster point, from 0 to 1.
+ * @property {Uint32Array} [front] A sample that is drawn over the other objects. Those may be NaN.
  * @property {boolean} final Whether this is a result, and not a step on the way to one.
  */
 
@@ -28,7 +29,8 @@ const GLIDE_MILLISECONDS = 380;
 
 /** @param {Float32Array} now @param {Float32Array} from @param {Float32Array} to @param {number} share */
 function blend(now, from, to, share) {
-  for (let i = 0; i < to.length; i++) now[i] = share < 1 ? from[i] + share * (to[i] - from[i]) : to[i];
+  if (share >= 1) now.set(to);
+  else for (let i = 0; i < to.length; i++) now[i] = Number.isNaN(from[i]) ? to[i] : from[i] + share * (to[i] - from[i]);
 }
 
 /** The points of a scene as they are drawn now, on their way from where they were. */
@@ -41,6 +43,7 @@ export class Motion {
   #clustersFrom = new Float32Array();
   #start = 0;
   #duration = 0;
+  #arrived = false;
 
   /** Set off for `scene`. Returns the milliseconds that the way takes. @param {Scene} scene @param {number} time */
   head(scene, time) {
@@ -60,18 +63,19 @@ export class Motion {
     this.clusters = this.#clustersFrom.slice();
     const still = !continues || matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.#duration = still ? 0 : scene.final ? GLIDE_MILLISECONDS : STEP_MILLISECONDS;
-    [this.#scene, this.#start] = [scene, time];
+    [this.#scene, this.#start, this.#arrived] = [scene, time, false];
     return this.#duration;
   }
 
   /** Move on to this time. Returns whether there is further to go. @param {number} time */
   advance(time) {
-    if (!this.#scene) return false;
+    if (!this.#scene || this.#arrived) return false;
     const passed = this.#duration ? Math.min(1, Math.max(0, time - this.#start) / this.#duration) : 1;
     const share = this.#scene.final ? eased(passed) : passed;
     blend(this.objects, this.#objectsFrom, this.#scene.objects, share);
     blend(this.clusters, this.#clustersFrom, this.#scene.clusters, share);
-    return passed < 1;
+    this.#arrived = passed >= 1;
+    return !this.#arrived;
   }
 }
 

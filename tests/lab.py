@@ -235,6 +235,11 @@ class Lab(Page):
         self.command("docmanager:open", path=name)
         self.run_all()
 
+    def explore(self, call, *more):
+        """Show the explorer `e` that a call gives, and wait until it is at rest."""
+        self.open(f"import numpy as np\nimport cdswidgets as cw\ne = {call}\ne", *more)
+        self.settle()
+
     def run_all(self):
         ready = "jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
         self.page.wait_for_function(ready, timeout=PATIENCE)

@@ -5,26 +5,26 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ..data import Dissimilarity
+from ..data import Dissimilarity, content_of
+from ..data.sampling import stand_ins
 from ..methods.cds.descent import polish
 from ..methods.cds.problem import problem_of
 from ..methods.cds.starts import points_for
 
 
 def cluster_table(data: Dissimilarity, labels: np.ndarray, others: Mapping[str, np.ndarray]) -> pd.DataFrame:
-    """A row for each cluster. For each of `others`, its commonest value there and that value's share."""
-    n_clusters, everyone = labels.max() + 1, np.arange(len(labels))
-    problem = problem_of(data)
-    state = problem.state(labels, np.zeros((n_clusters, 1)))
+    """A row for each cluster. For each of `others`, its commonest value there and that value's share.
+
+    The distances of a long table are those of a sample.
+    """
+    some = stand_ins(content_of(data))
+    problem = problem_of(data if len(some) == len(data) else data.subset(some))
+    state = problem.state(labels[some], np.zeros((labels.max() + 1, 1)))
     means = np.divide(state.S, state.W, out=np.full_like(state.S, np.nan), where=state.W > 0)
-    mass = state.A[labels, everyone] if problem.weighted else state.sizes[labels] - 1
-    remoteness = np.divide(state.B[labels, everyone], mass, out=np.full(len(labels), np.inf), where=mass > 0)
     rows = {}
-    for k in np.unique(labels):
-        members, apart = everyone[labels == k], pd.Series(means[k]).drop(k).dropna()
+    for k in np.flatnonzero(np.bincount(labels)):
+        members, apart = np.flatnonzero(labels == k), pd.Series(means[k]).drop(k).dropna()
         rows[k] = {
-            "size": len(members),
-            "most central": data.names[members[remoteness[members].argmin()]],
             "spread": means[k, k],
             "nearest": str(apart.idxmin()) if len(apart) else None,
             "farthest": str(apart.idxmax()) if len(apart) else None,

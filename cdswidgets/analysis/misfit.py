@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from ..data import Dissimilarity
+from ..data import Dissimilarity, content_of
+from ..data.sampling import sample_rows
 from ..fitting.steps import Steps
-from ..methods.cds.problem import problem_of
+from ..profiles.reach import PAIR_BUDGET, pair_blocks
 
-_WORST = 8
+_WORST, _FEWEST_OTHERS = 8, 100
 
 
 class Misfit(NamedTuple):
@@ -24,25 +25,31 @@ class Misfit(NamedTuple):
 def misfit_steps(
     data: Dissimilarity, points: np.ndarray, target: Callable[[np.ndarray], np.ndarray] = np.asarray
 ) -> Steps[Misfit]:
-    """Compare the distances between `points` with `target(δ)`, a block of rows at a time."""
-    problem, n = problem_of(data), len(data)
-    totals, worst = np.zeros(n), []
-    for rows in np.array_split(np.arange(n), -(-(n**2) // 1_000_000)):
-        distances = cdist(points[rows], points)
-        squares = (target(problem.delta[rows]) - distances) ** 2
-        squares *= problem.w[rows] if problem.weighted else rows[:, None] != np.arange(n)
-        totals[rows] = squares.sum(axis=1)
-        upper = np.triu(squares, rows[0] + 1).ravel()
-        for cell in np.argpartition(-upper, min(_WORST, upper.size - 1))[:_WORST]:
-            row, j = divmod(int(cell), n)
-            if upper[cell] > 0:
-                worst.append((upper[cell], rows[row], j, distances[row, j]))
+    """Compare the distances between `points` with `target(δ)`, a block of rows at a time.
+
+    The rows of a long table are compared with a sample only.
+    """
+    n, worst = len(data), {}
+    everyone, totals = np.arange(n), np.zeros(n)
+    others = everyone if content_of(data).dense else sample_rows(n, max(_FEWEST_OTHERS, PAIR_BUDGET // n))
+    for part, delta, weights in pair_blocks(data, everyone, others):
+        rows, distances = everyone[part], cdist(points[part], points[others])
+        squares = (target(delta if weights is None else np.where(weights > 0, delta, 0.0)) - distances) ** 2
+        squares *= rows[:, None] != others if weights is None else weights
+        totals[part] = squares.sum(axis=1)
+        # A pair may come twice.
+        for cell in np.argpartition(-squares.ravel(), min(2 * _WORST, squares.size - 1))[: 2 * _WORST]:
+            i, j = divmod(int(cell), len(others))
+            if squares[i, j] > 0:
+                worst[min(rows[i], others[j]), max(rows[i], others[j])] = (
+                    squares[i, j],
+                    delta[i, j],
+                    distances[i, j],
+                )
         yield None
+    ranked = sorted(worst, key=lambda pair: (worst[pair][0], pair), reverse=True)[:_WORST]
     pairs = pd.DataFrame(
-        [
-            (f"{data.names[i]} – {data.names[j]}", data.matrix[i, j], d)
-            for _, i, j, d in sorted(worst)[::-1][:_WORST]
-        ],
+        [(f"{data.names[i]} – {data.names[j]}", *worst[i, j][1:]) for i, j in ranked],
         columns=["pair", "dissimilarity", "distance"],
     )
     return Misfit(100 * totals / (totals.sum() or 1.0), pairs.set_index("pair"))

@@ -158,6 +158,10 @@ class Content:
             return None
         return None if any(column.kind == "nominal" for column in rows.measure.columns) else rows.values
 
+    def points(self) -> np.ndarray | None:
+        """The coordinates, if their Euclidean distances are the dissimilarities."""
+        return self.coordinates() if self.metric in ("euclidean", "seuclidean", "mahalanobis") else None
+
     def subset(self, chosen: np.ndarray) -> "Content":
         return replace(
             self,

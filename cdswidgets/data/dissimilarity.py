@@ -19,6 +19,7 @@ from .features.measured import MeasuredRows
 from .files.reader import read_file, read_table
 from .matrices.conversions import rule_name
 from .names import Names, chosen_objects
+from .sampling import sample_rows
 
 _KEEP: Any = recasting.KEEP
 
@@ -203,10 +204,8 @@ class Dissimilarity(Versioned):
 
     def sample(self, size: int, seed: int = 0) -> "Dissimilarity":
         """A random subset of at most `size` objects, in input order."""
-        size, random = whole("size", size, 2), np.random.default_rng(whole("seed", seed, 0))
-        return (
-            self if size >= len(self) else self.subset(np.sort(random.choice(len(self), size, replace=False)))
-        )
+        size, seed = whole("size", size, 2), whole("seed", seed, 0)
+        return self if size >= len(self) else self.subset(sample_rows(len(self), size, seed))
 
     def remeasure(
         self, metric: str = _KEEP, *, transform: Any = _KEEP, scale: Any = _KEEP

@@ -157,13 +157,14 @@ class AnnealingExplorer(MeasuredExplorer[AnnealFrame, AnnealResult]):
             )
         ending = labels if moment.run.result is None else moment.run.result.labels
         self._matrix.show(by_cluster(self._data.matrix, np.lexsort((ending, labels)), labels, colors))
-        self._memberships.show(memberships, np.argsort(ending, kind="stable"), colors)
+        order = np.argsort(ending, kind="stable")
+        self._memberships.show(memberships[order], order, colors)
         self._curve.show(moment)
         self._slider.show(self._live.player.position, len(moment.frames))
         self._reading.show(f"{shot.temperature:.3g}")
 
-    def _memberships_of(self, shot: AnnealFrame | AnnealResult) -> np.ndarray | None:
-        return _merged(shot.memberships)
+    def _grades_of(self, shot: AnnealFrame | AnnealResult, index: int) -> np.ndarray:
+        return _merged(shot.memberships)[index]
 
     def _summary(self, moment: Moment[AnnealFrame, AnnealResult]) -> str:
         shot = moment.shot

@@ -1,5 +1,6 @@
 """The main explorer: cluster differences scaling beside VAT and CLODD."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,18 +12,30 @@ import traitlets
 from ..analysis.assess import assess_steps
 from ..analysis.misfit import Misfit, misfit_steps
 from ..data import content_of
+from ..data.sampling import STAND_INS, stand_ins
 from ..fitting.labels import cross_table
 from ..fitting.result import Result
 from ..fitting.steps import Steps, run
 from ..live.history import Store
 from ..live.player import Moment
 from ..markup.tags import Markup, tag
-from ..methods.cds import STRATEGIES, CDSFrame, CDSResult, Checkpoints, cds_steps, fitted_part, map_steps
+from ..methods.cds import (
+    STRATEGIES,
+    CDSFrame,
+    CDSResult,
+    Checkpoints,
+    cds_steps,
+    fitted_part,
+    map_steps,
+    memberships_at,
+)
 from ..methods.cds.starts import parse_init
+from ..methods.mds import faithful_steps
 from ..pictures.coloring import Coloring, by_category
 from ..reporting.contents import Contents
-from ..shell import blocks
+from ..shell import blocks, code
 from ..shell.colors import ColorBy
+from ..shell.crowd import Crowd, along_image, follows_sample
 from ..shell.curves import Curve
 from ..shell.map import Map
 from ..shell.measured import MeasuredExplorer
@@ -115,23 +128,34 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
 
     _function, _result_type, _positional = "cds", CDSResult, ("n_clusters", "n_dims")
     _frames_kept_at_rest = 0  # They refer to the matrix.
+    _most_rows = math.inf
 
     def refit(self, init: Any = None) -> None:
         """Fit from a cold start, or go downhill from `init`: a result, or `(labels, cluster_points)`."""
         if init is None:
             super().refit()
             return
-        start = parse_init(init, len(self._data))
+        self._descend_from(*parse_init(init, len(self._data)))
+
+    def _descend_from(self, labels: np.ndarray, points: np.ndarray | None) -> None:
+        labels = self._state.subject.in_part(labels)
+        start = parse_init((labels, points), len(labels))
         self.n_clusters = int(start[0].max()) + 1
         self._request(strategy="descent", init=start)
 
     def _open(self, data: Any, groups: Any, saved: Result | None) -> CDSResult | None:
-        return super()._open(data, groups, fitted_part(saved) if isinstance(saved, CDSResult) else saved)
+        if isinstance(saved, CDSResult) and self._opening_rows is None:
+            if follows_sample(saved, stand_ins(content_of(saved.data))):
+                self._opening_rows = "all"
+            else:
+                saved = fitted_part(saved)
+        return super()._open(data, groups, saved)
 
     def _fill_defaults(self, given: Settings) -> None:
         self.q_start = max(self.q_start, self.q_end)
         self._stage, self._verdict = Stage(self._state), Verdict(self._state, self.n_clusters is None)
         self._verdict.heard("color_by")
+        self._crowd, self._carried = Crowd(self._state), Settings()
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel | Group]]:
         state = self._state
@@ -181,6 +205,12 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
 
     def _adopt(self, subject: Subject) -> None:
         self._verdict.forget()
+        # From the sample to all rows, or back, the same call gives the same clusters.
+        old, fit = self._state.subject, self._plain
+        same = len(old.rows) != len(subject.rows) and np.array_equal(old.part.rows, subject.part.rows)
+        self._carried, self._crowd.ahead = {}, None
+        if same and fit is not None and self._fitted == self._settings():
+            self._carried = {name: fit.parameters[name] for name in ("strategy", "init")}
         self._publish("assessment", None)
         if len(subject.names) != len(self._state.subject.names):
             self._publish("clodd", None)
@@ -191,7 +221,7 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
         self._live.submit("image", self._find_blocks())
         self._live.submit("assess", self._assess())
         if not self._verdict.leading:
-            self._request()
+            self._request(cold=False, **self._carried)
 
     def _changed(self, name: str, lane: str | None) -> None:
         self._verdict.heard(name)
@@ -216,70 +246,110 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
         self._live.sender.post("blocks", self._draw_before_the_fit)
 
     def _assess(self) -> Iterator[object]:
-        found = yield from self._state.subject.once("assessment", assess_steps(self._data))
-        self._publish("assessment", found)
+        yield from self._assess_part()
         if self._verdict.leading:
             self._verdict.lead()
             self._request(cold=True)
-        elif self._plain is not None:
+            if self._verdict.covers_all:
+                return
+            yield None
+        yield from self._assess_all()
+        if self._plain is not None:
+            found = self.assessment
             self._verdict.judge(self._plain)
             if self._naming.of(found.labels).keys() and not self._naming.of(self._plain.labels):
                 self.color_by = "assessed"  # A reopened result's names were given to these.
             self._present()
             self._live.repaint()
 
+    def _assess_part(self) -> Steps[None]:
+        part = self._state.subject.part
+        if self.assessment is None:
+            self._publish("assessment", (yield from part.once("assessment", assess_steps(part.data))))
+
+    def _assess_all(self) -> Steps[None]:
+        if not self._verdict.covers_all:
+            self._crowd.say("assessing all rows")
+            self._publish("assessment", (yield from assess_steps(self._data)))
+        self._crowd.say("")
+
     def _fit(self, cold: bool, overrides: Settings) -> Iterator[object]:
         if self.n_clusters is not None:
             yield from super()._fit(cold, overrides)
+            self._crowd.ahead = None
             if self._plain is not None:
                 self._verdict.judge(self._plain)
 
     def _prepare(self) -> Steps[None]:
         self._stage.stop()
-        return self._make_backdrop()
+        self._crowd.say("")
+        yield from self._make_backdrop()
+        if self._plain is not None and self._state.subject.sample is not None:
+            yield from map_steps(self._plain)  # of a reopened result
+
+    def _make_backdrop(self) -> Steps[None]:
+        part = self._state.subject.part
+        self._backdrop = yield from part.once("backdrop", faithful_steps(part.dissimilarity))
 
     def _finish_pictures(self) -> None:
         if self.result is not None:
             run(map_steps(self.result))
 
     def _steps(self, settings: Settings, cold: bool) -> Steps[CDSResult]:
+        subject = self._state.subject
         changed = {name for name, value in self._fitted.items() if settings[name] != value}
         resizing = settings["strategy"] == "auto" and changed <= {"n_clusters", "n_dims"}
         same_data = (
             self.result is not None and content_of(self.result.data).source is content_of(self._data).source
         )
         if same_data and not cold and (resizing or settings["strategy"] == "descent"):
-            settings = {"init": self.result} | settings
-        checkpoints: Checkpoints = self._state.subject.keep("checkpoints", lambda: Store(128))
+            last = self._crowd.ahead or self.result
+            settings = {"init": (subject.in_part(last.labels), last.cluster_points)} | settings
+        checkpoints: Checkpoints = subject.keep("checkpoints", lambda: Store(128))
         if cold:
             checkpoints.clear()
         settings["q_end"] = min(settings["q_start"], settings["q_end"])
-        return cds_steps(self._data, **settings, checkpoints=checkpoints)
+        fit = yield from cds_steps(subject.part.data, **settings, checkpoints=checkpoints)
+        if subject.sample is None:
+            return fit
+        self._crowd.ahead = fit
+        yield from self._assess_part()
+        self._verdict.judge(fit)  # which may ask for another fit in place of this one
+        yield None
+        if self._verdict.tracing:
+            yield from self._assess_all()
+        result = yield from self._crowd.follow(fit)
+        self._crowd.say("")
+        return result
 
     def _draw(self, moment: Moment[CDSFrame, CDSResult]) -> None:
+        subject = self._state.subject
         shot, colors = moment.shot, [*self._state.colors_at(moment, len(moment.shot.cluster_points))]
         objects, clusters, implicit = self._stage.points(moment, self._backdrop, self.gather > 0)
         if (assessed := self._verdict.partition) is not None:
             # Each cluster point has the colour of the assessed cluster that it traces.
-            owners = cross_table(shot.labels, assessed).argmax(axis=1)
+            owners = cross_table(subject.in_part(shot.labels), subject.in_part(assessed)).argmax(axis=1)
             colors[: len(owners)] = np.array(self._state.colors(assessed))[owners].tolist()
         self._map.show(moment, objects, clusters, gather=(implicit, self.gather), colors=colors)
         self._curve.show(moment)
         if self.clodd is not None:
             self._blocks.show(self.clodd)
-            self._memberships.show(shot.memberships, self.clodd.order, colors, numbered=assessed is None)
+            order, self._memberships.places = along_image(subject, self.clodd.vat)
+            rows = subject.places[order]
+            grades = memberships_at(shot, rows) if isinstance(shot, CDSResult) else shot.memberships[order]
+            self._memberships.show(grades, rows, colors, numbered=assessed is None)
 
     def _summary(self, moment: Moment[CDSFrame, CDSResult]) -> str:
         shot = moment.shot
         stage = shot.stage if isinstance(shot, CDSFrame) else f"K = {len(shot.cluster_points)}"
-        return f"{stage} · unexplained {_percent(shot):.3g}%"
+        return f"{self._crowd.progress or stage} · unexplained {_percent(shot):.3g}%"
 
     def _draw_before_the_fit(self) -> None:
         if not self._has_widgets:
             return
         if self.clodd is not None:
             self._blocks.show(self.clodd)
-        if self._state.moment is None and "backdrop" in self._state.subject.derived:
+        if self._state.moment is None and "backdrop" in self._state.subject.part.derived:
             self._map.sketch(self._backdrop)
 
     def _headlines(self) -> list[Markup]:
@@ -290,7 +360,7 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
         return [*super()._all_notes(), *more]
 
     def _other_partition(self) -> np.ndarray | None:
-        return self._verdict.partition
+        return self._verdict.partition if self._verdict.covers_all else None
 
     def _noun(self) -> str:
         return self._verdict.noun
@@ -299,7 +369,13 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
         return "CDS"
 
     def _contents(self) -> Contents:
-        return replace(super()._contents(), assessment=self.assessment)
+        return replace(super()._contents(), assessment=self.assessment if self._verdict.covers_all else None)
+
+    def _code(self, result: CDSResult) -> str:
+        if not follows_sample(result, self._state.subject.places):
+            return super()._code(result)
+        fit = code.call("cw.cds", f"table.sample({STAND_INS})", **result.parameters)
+        return code.script(f"table = {self._measured_code()}", f"result = {fit}.extended(table)")
 
     def _forget(self) -> None:
         super()._forget()
@@ -307,8 +383,10 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
         blocks.forget_blocks(self._state.subject)
         self._state.subject.derived.pop("checkpoints", None)
 
-    def _memberships_of(self, shot: CDSFrame | CDSResult) -> np.ndarray:
-        return shot.memberships
+    def _grades_of(self, shot: CDSFrame | CDSResult, index: int) -> np.ndarray:
+        if isinstance(shot, CDSResult):
+            return memberships_at(shot, np.array([index]))[0]
+        return shot.memberships[index]
 
     def _by_block(self) -> Coloring | None:
         return None if self.clodd is None else by_category(self.clodd.labels, "block ")
@@ -322,7 +400,7 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
             shot = self._state.moment.shot
             points = shot.cluster_points.copy()
             points[cluster] += self._stage.in_the_fit(displacement)[: points.shape[1]]
-            self.refit((shot.labels, points))
+            self._descend_from(shot.labels, points)
 
 
 def _misfit_steps(result: CDSResult) -> Steps[Misfit]:

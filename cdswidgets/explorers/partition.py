@@ -1,5 +1,6 @@
 """K-means, K-medians, PAM and CLARA, step by step on a map."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from ..analysis.silhouette import silhouette
@@ -61,6 +62,7 @@ class PartitionExplorer(MeasuredExplorer[PartitionFrame, PartitionResult]):
     color_by = ColorBy("cluster", "group")
 
     _function, _result_type, _positional = "partition", PartitionResult, ("n_clusters",)
+    _most_rows = math.inf
 
     def _settings_of(self, result: PartitionResult) -> Settings:
         return super()._settings_of(result) | {"method": result.method}
@@ -89,8 +91,16 @@ class PartitionExplorer(MeasuredExplorer[PartitionFrame, PartitionResult]):
         self._map.show(moment, self._backdrop, None if shot.medoids is None else self._backdrop[shot.medoids])
         self._curve.show(moment)
         if moment.final or len(self._data) <= _LIVE_SILHOUETTES:
-            widths = silhouette(self._data, shot, kind=self.silhouette)
-            self._widths.show(widths, shot.labels, colors, f"Silhouettes ({_SILHOUETTES[self.silhouette]})")
+            self._draw_silhouettes(shot, colors)
+
+    def _draw_silhouettes(self, shot: PartitionFrame | PartitionResult, colors: Sequence[str]) -> None:
+        subject, title = self._state.subject, f"Silhouettes ({_SILHOUETTES[self.silhouette]})"
+        if subject.sample is None or self.silhouette == "simplified":
+            self._widths.show(silhouette(self._data, shot, kind=self.silhouette), shot.labels, colors, title)
+        else:
+            labels = subject.in_part(shot.labels)
+            widths = silhouette(subject.sample.data, labels)
+            self._widths.show(widths, labels, colors, f"{title} of a sample", subject.places)
 
     def _summary(self, moment: Moment[PartitionFrame, PartitionResult]) -> str:
         return f"cost {_cost(moment.shot):.6g}"

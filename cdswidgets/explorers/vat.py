@@ -1,5 +1,6 @@
 """The VAT image on its own, with CLODD's blocks and its score for each number of them."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, Never
 
@@ -45,6 +46,7 @@ class VATExplorer(MeasuredExplorer[Never, CLODDResult]):
     seed = Seed()
 
     _function, _result_type, _has_timeline = "clodd", (CLODDResult, VATResult), False
+    _most_rows = math.inf
 
     def _open(self, data: Any, groups: Any, saved: Result | None) -> CLODDResult | None:
         shown = super()._open(data, groups, saved) is not None

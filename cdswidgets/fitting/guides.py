@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..data import Dissimilarity, content_of
 from ..data.containers import is_real
+from ..data.sampling import sample_rows, stand_ins
 from ..pictures.guide import Guide
 from .geometry import classical_scaling, principal_rotation
 
@@ -15,10 +16,12 @@ _GUIDES: WeakKeyDictionary[Dissimilarity, Guide] = WeakKeyDictionary()
 
 
 def guide_of(data: Dissimilarity | pd.DataFrame) -> Guide:
-    rows = np.sort(np.random.default_rng(0).choice(len(data), min(len(data), _OBJECTS), replace=False))
     if not isinstance(data, Dissimilarity):
+        rows = sample_rows(len(data), _OBJECTS)
         return guide_for(rows, _differences(data.iloc[rows, :_COLUMNS]))
     if data not in _GUIDES:
+        among = stand_ins(content_of(data))
+        rows = among[sample_rows(len(among), _OBJECTS)]
         block = content_of(data).block(rows, rows)
         if content_of(data).dense and data.weights is not None:
             block[(data.weights[np.ix_(rows, rows)] == 0) & (rows[:, None] != rows)] = np.nan

@@ -35,12 +35,14 @@ def in_parallel(function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) ->
         pool = joblib.Parallel(n_jobs=n_jobs or -1)
         return pool(joblib.delayed(function)(*arguments) for arguments in calls)
     # joblib's own threads take 10 ms to answer, which is longer than many a batch.
-    n_threads = 1 if backend.nesting_level and not n_jobs else _n_threads(n_jobs)
-    return _Batch(function, calls).run(n_threads)
+    return _Batch(function, calls).run(1 if backend.nesting_level and not n_jobs else n_threads())
 
 
-def _n_threads(n_jobs: int | None) -> int:
+def n_threads() -> int:
     """`n_jobs` as joblib counts it. Background work, such as an explorer's, leaves a core to the screen."""
+    import joblib
+
+    n_jobs = joblib.parallel.get_active_backend(prefer=None)[1]
     if not n_jobs:
         n_jobs = -2 if threading.current_thread().daemon else -1
     return n_jobs if n_jobs > 0 else max(1, _n_cores() + 1 + n_jobs)

@@ -45,7 +45,8 @@ class Engine(Generic[F, R]):
         self, key: Hashable, steps: Generator[F | None, None, R], seconds: float, n_objects: int
     ) -> Generator[None, None, R | None]:
         """Run `steps` as part of a job, showing its frames, and keep its result under `key`."""
-        run = Run[F, R]()
+        run = Run[F, R](min(600, max(30, 20_000_000 // n_objects)))
+        self.store.limit = min(_STORED_RESULTS, max(3, 6_000_000 // n_objects))
         try:
             while True:
                 if (frame := next(steps)) is not None:

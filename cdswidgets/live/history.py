@@ -53,7 +53,7 @@ class Store(OrderedDict[Key, Value], Generic[Key, Value]):
 
     def __init__(self, limit: int) -> None:
         super().__init__()
-        self._limit = limit
+        self.limit = limit
 
     def __getitem__(self, key: Key) -> Value:
         self.move_to_end(key)
@@ -62,5 +62,5 @@ class Store(OrderedDict[Key, Value], Generic[Key, Value]):
     def __setitem__(self, key: Key, value: Value) -> None:
         super().__setitem__(key, value)
         self.move_to_end(key)
-        while len(self) > self._limit:
+        while len(self) > self.limit:
             del self[next(iter(self))]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..wording import shortened
+from .crowd import crowd_pixels
 from .map import NAMED, MapPicture, round_length
 from .matrix import MatrixPicture
 from .names import place_names
@@ -108,10 +109,13 @@ def draw_map(axes: "Axes", picture: MapPicture) -> None:
     axes.set_xlabel(picture.caption, loc="left", fontsize=8, color="#555555")
 
     n, (codes, colors, _) = len(picture.objects), picture.coloring
-    shown = np.linspace(0, n - 1, min(n, _DOTS)).astype(np.int64)
-    areas = (16 if n < 1000 else 3) * np.array([1, 3, 6, 12])[picture.sizes[shown]]
-    x, y = picture.objects[shown].T
-    axes.scatter(x, y, c=np.array(colors)[codes[shown]], s=areas, linewidths=0, zorder=2)
+    if n > _DOTS:
+        pixels = crowd_pixels((picture.objects - corner) / height, picture.coloring, _SHAPE)
+        axes.imshow(pixels, origin="lower", extent=(*axes.get_xlim(), *axes.get_ylim()), zorder=2)
+    else:
+        areas = (16 if n < 1000 else 3) * np.array([1, 3, 6, 12])[picture.sizes]
+        x, y = picture.objects.T
+        axes.scatter(x, y, c=np.array(colors)[codes], s=areas, linewidths=0, zorder=2)
     for k in np.flatnonzero(~np.isnan(picture.clusters[:, 0])).tolist():
         at, fill = picture.clusters[k], picture.cluster_colors[k]
         if picture.spokes and n < 1000:

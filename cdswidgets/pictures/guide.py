@@ -6,6 +6,7 @@ drawn and whatever came before it, and similar results look alike.
 """
 
 import numpy as np
+import pandas as pd
 from scipy.spatial.distance import pdist, squareform
 
 from .palette import N_COLORS, color
@@ -26,11 +27,12 @@ class Guide:
         """A colour for each cluster: K clusters get the palette's first K, however they are numbered."""
         from scipy.optimize import linear_sum_assignment
 
-        used, firsts, renumbered = np.unique(labels, return_index=True, return_inverse=True)
+        appearing = pd.unique(labels)
+        used = np.sort(appearing)
         nearest = self._to_anchors[: len(used)].argmin(axis=0)
         overlap = np.zeros((len(used), min(len(used), len(self._to_anchors))))
-        np.add.at(overlap, (renumbered[self._rows], nearest), 1)
-        in_order = np.argsort(firsts)
+        np.add.at(overlap, (used.searchsorted(labels[self._rows]), nearest), 1)
+        in_order = used.searchsorted(appearing)
         matched, anchors = linear_sum_assignment(overlap[in_order], maximize=True)
         numbers = np.full(max(n_clusters, used[-1] + 1), -1)
         numbers[used[in_order[matched]]] = anchors

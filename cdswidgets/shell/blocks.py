@@ -5,7 +5,6 @@ from typing import Any, Unpack, cast
 
 import ipywidgets as ui
 
-from ..fitting.result import summary_of
 from ..fitting.steps import Steps, silently
 from ..methods.clodd import CLODDResult, clodd_steps
 from ..methods.clodd.sums import forget_sums
@@ -90,14 +89,15 @@ class Blocks:
     def show(self, blocks: CLODDResult, colors: Sequence[str] = ()) -> None:
         if blocks.vat is not self._image:
             self._image, self._cells = blocks.vat, image_of(blocks.vat).thumbnail(SCREEN_PIXELS)
-            self.view.retitle(f"{summary_of(blocks.vat).partition(' ')[0]} image, CLODD blocks")
+            self.view.places = image_of(blocks.vat).nearest
+            self.view.retitle(f"{'iVAT' if blocks.vat.parameters['improved'] else 'VAT'} image, CLODD blocks")
         self.view.show(MatrixPicture(self._cells, blocks.order, blocks.sizes, colors))
         self._verdict.show(f"{len(blocks.sizes)} blocks, E = {blocks.score:.2f}")
         # The thresholds are the paper's.
         verdict = "middling (0.25 to 0.6)"
         if not 0.25 <= blocks.score <= 0.6:
             verdict = "good (above 0.6)" if blocks.score > 0.6 else "too low to rely on (below 0.25)"
-        self._hint.show(f"Dark squares are groups of similar objects. E is {verdict}.")
+        self._hint.show(f"Dark squares are similar objects. Even noise gets blocks. E is {verdict}.")
 
 
 def forget_blocks(subject: Subject) -> None:

@@ -134,9 +134,10 @@ class Explorer(Fitter[F, R]):
         self._live.command("last")
         self._settle()
         with self._live.sender.painting:
-            return next(
-                (view.picture for view in self._state.views.values() if isinstance(view, MapView)), None
-            )
+            maps = [view.picture for view in self._state.views.values() if isinstance(view, MapView)]
+        if maps and maps[0] is not None and len(maps[0].objects) != len(self._state.subject.names):
+            raise InputError("Some rows have yet to be placed. Try again when the fit is done.")
+        return maps[0] if maps else None
 
     def _table_file(self, rows: np.ndarray | slice = slice(None)) -> bytes:
         table = users_table(self._state, self._map_picture()).iloc[rows]

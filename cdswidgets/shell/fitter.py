@@ -99,7 +99,8 @@ class Fitter(Screen[F, R]):
     def _labels_of(self, shot: F | R) -> np.ndarray | None:
         return labels_of(shot)
 
-    def _memberships_of(self, shot: F | R) -> np.ndarray | None:
+    def _grades_of(self, shot: F | R, index: int) -> np.ndarray | None:
+        """One object's memberships."""
         return None
 
     def _settings_of(self, result: R) -> Settings:
@@ -185,7 +186,7 @@ class Fitter(Screen[F, R]):
             if not np.array_equal(old.rows, subject.rows):
                 places = pd.Index(subject.rows).get_indexer(old.rows)
                 self._live.forget()
-                self._naming.move(places)
+                self._naming.move(places, len(subject.rows))
                 self._plain = state.moment = state.shown = None
                 self._publish("result", None)
                 kept = places[state.selection]
@@ -274,14 +275,18 @@ class Fitter(Screen[F, R]):
         return "\n".join(lines)
 
     def _clusters_of(self, index: int, shot: F | R) -> list[str]:
-        labels, memberships, shown = self._labels_of(shot), self._memberships_of(shot), self._state.shown
-        lines = []
+        labels, subject, shown = self._labels_of(shot), self._state.subject, self._state.shown
+        lines: list[str] = []
+        if labels is not None and subject.behind(labels) is not subject:
+            if index not in subject.places:
+                return lines
+            index = int(subject.places.searchsorted(index))
         if labels is not None:
             named = shown is not None and shown.findings.labels is labels
             lines.append(
                 shown.called(labels[index]) if shown and named else f"{self._noun()} {labels[index]}"
             )
-        if memberships is not None and (grades := memberships[index]).max() < 0.995:
+        if (grades := self._grades_of(shot, index)) is not None and grades.max() < 0.995:
             likeliest = [k for k in np.argsort(-grades)[:3] if grades[k] >= 0.005]
             lines.append("memberships " + ", ".join(f"{k}: {grades[k]:.2f}" for k in likeliest))
         return lines

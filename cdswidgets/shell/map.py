@@ -9,12 +9,12 @@ import numpy as np
 
 from ..live.player import Moment
 from ..pictures.coloring import Coloring, by_category, by_column
-from ..pictures.map import Chain, map_picture
+from ..pictures.map import Chain, MapPicture, map_picture
 from ..pictures.palette import UNKNOWN
 from ..views.map import MapView
 from ..views.text import box, set_visible
 from .colors import column_of
-from .state import F, R, State
+from .state import F, R, State, Subject
 
 
 class Map(Generic[F, R]):
@@ -63,7 +63,7 @@ class Map(Generic[F, R]):
         colors: Sequence[str] = (),
     ) -> None:
         """Without `clusters`, rings are at their objects' means. `gather` is a goal and a share."""
-        state, subject = self._state, self._state.subject
+        state, subject = self._state, self._state.subject.behind(points)
         self._offer_axes(points.shape[1])
         picture = map_picture(
             points,
@@ -72,7 +72,7 @@ class Map(Generic[F, R]):
             state.labels_of(moment.shot),
             clusters,
             colors or state.colors_at(moment, 0 if clusters is None else len(clusters)),
-            coloring=self._coloring(),
+            coloring=self._coloring_of(subject),
             axes=(self._pickers[0].value or 0, self._pickers[1].value or 0),
             chains=chains,
             stacked=self._scores,
@@ -85,25 +85,35 @@ class Map(Generic[F, R]):
         elif shown is not None:
             named = moment.final and picture.labels is shown.findings.labels
             picture = replace(picture, cluster_names=shown.names if named else {}, noun=shown.noun)
-        self.view.introduce(subject.names, subject.groups)
-        self.view.show(picture.turned(state.get("orientation")), moment.final)
+        self._show(picture, moment.final)
 
     def sketch(self, points: np.ndarray) -> None:
         """The objects alone, before there is any fit."""
-        state, subject = self._state, self._state.subject
-        plain = Coloring(np.zeros(len(points), np.int64), [UNKNOWN])
-        picture = map_picture(points, subject.guide, subject.names, coloring=self._coloring() or plain)
+        subject = self._state.subject.behind(points)
+        coloring = self._coloring_of(subject) or Coloring(np.zeros(len(points), np.int64), [UNKNOWN])
+        self._show(map_picture(points, subject.guide, subject.names, coloring=coloring), True)
+
+    def _show(self, picture: MapPicture, final: bool) -> None:
+        subject = self._state.subject
+        rows = None if subject.behind(picture.objects) is subject else subject.places
         self.view.introduce(subject.names, subject.groups)
-        self.view.show(picture.turned(state.get("orientation")))
+        self.view.show(picture.turned(self._state.get("orientation")), final, rows)
 
     def _dragged(self, cluster: int, on_page: np.ndarray) -> None:
         if self._on_drag is not None and self.view.picture is not None:
             self._on_drag(cluster, self.view.picture.basis @ on_page)
 
+    def _coloring_of(self, drawn: Subject) -> Coloring | None:
+        coloring = self._coloring()
+        if coloring is None or len(coloring.codes) < len(drawn.names):
+            return None
+        subject = self._state.subject
+        return coloring if drawn is subject else coloring._replace(codes=subject.in_part(coloring.codes))
+
     def _coloring(self) -> Coloring | None:
         wanted, groups = self._state.get("color_by"), self._state.subject.groups
         if wanted == "group" and groups is not None:
-            return by_category(groups)
+            return self._state.subject.keep("colors of the groups", lambda: by_category(groups))
         if wanted in self._colorings:
             return self._colorings[wanted]()
         if (position := column_of(self._state, wanted)) is None:

@@ -1,7 +1,8 @@
 """The shell of the explorers that work on dissimilarities: sampling, the measure, and cautions."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, cast
+from dataclasses import replace
+from typing import Any, ClassVar, cast
 
 import ipywidgets as ui
 import numpy as np
@@ -11,14 +12,17 @@ from ..data import Dissimilarity, as_dissimilarity, content_of
 from ..data.cautions import cautions_of
 from ..data.features.columns import SCALES, TRANSFORMS
 from ..data.features.metrics import METRICS
+from ..data.limits import MAX_OBJECTS
 from ..data.matrices.links import Unlinked
 from ..data.names import Names, object_positions
+from ..data.sampling import sample_rows, stand_ins
 from ..fitting.guides import guide_of
 from ..fitting.result import Result
 from ..fitting.steps import Steps
 from ..markup.tags import Markup, action, tag
 from ..methods.cds.problem import forget_problem
 from ..methods.mds import faithful_steps
+from ..reporting.contents import Contents
 from ..wording import listed
 from . import code
 from .column_choices import TYPE_NAMES, ColumnChoices, changed, column_rows
@@ -26,9 +30,9 @@ from .explorer import Explorer
 from .panels.columns import ColumnRow, Columns
 from .panels.tabs import Panel
 from .parameters import Measure, Parameter
+from .rows import Rows, n_shown, rows_line, sample_note
 from .state import F, R, Settings, State, Subject
 
-SAMPLE = 3000  # rows shown of a table too large for a matrix
 _RECIPE = ("metric", "transform", "scale")
 
 
@@ -48,13 +52,18 @@ class MeasuredExplorer(Explorer[F, R]):
     scale = Measure("Scale", "What each numeric column is divided by, so that no unit dominates.", SCALES)
     columns = ColumnChoices("leave_out", "types", "column_weights", "groups", "names")
     left_out = _LeftOut()
+    rows = Rows()
 
+    _most_rows: ClassVar[float] = MAX_OBJECTS
+    _whole: Dissimilarity  # as it is measured now, before any sample is drawn
     _data: Dissimilarity
     _backdrop: np.ndarray
     _kept: tuple[int, list[int]] | None = None  # how many objects were given, and which are left out
-    _emptied: frozenset[str] = (
-        frozenset()
-    )  # those left out for lack of values, until the columns change again
+    _emptied = frozenset[str]()  # those left out for lack of values, until the columns change again
+
+    def __init__(self, data: Any, *values: Any, rows: int | str | None = None, **settings: Any) -> None:
+        self._opening_rows = rows
+        super().__init__(data, *values, **settings)
 
     def _open(self, data: Any, groups: Any, saved: Result | None) -> R | None:
         if saved is not None:
@@ -63,22 +72,25 @@ class MeasuredExplorer(Explorer[F, R]):
             self._source_code = code.call("cw.as_dissimilarity", "data", groups=groups)
         self._given = as_dissimilarity(data, groups)
         self._sheet = self._matched_metadata(self._given, self._given.names)
-        self._state.subject = self._subject(self._given, np.arange(len(self._given)))
+        self.rows = self._opening_rows
+        subject = self._subject(self._given, np.arange(len(self._given)), self.rows)
+        self._state.subject, self._data, self._whole = subject, subject.dissimilarity, self._given
         self._set(content_of(self._given).recipe or {})
         self._as_given = self._adopted = self._settings("data")
-        if content_of(self._given).dense:
-            return cast(R | None, saved)
-        self._notes.append(f"This is a random sample of {SAMPLE:,} of the {len(self._given):,} rows.")
-        return None
+        return cast(R | None, saved) if self._data is self._given else None
 
-    def _subject(self, whole: Dissimilarity, rows: np.ndarray) -> Subject:
-        """`rows` are the places of `whole`'s objects among those that were given."""
-        data = whole if content_of(whole).dense else whole.sample(SAMPLE)
-        if data is not whole:
-            rows = rows[object_positions(np.array(data.names, dtype=object), whole.names)]
-        self._data, self._sampled = data, data is not whole
+    def _subject(self, whole: Dissimilarity, rows: np.ndarray, asked: int | str | None) -> Subject:
+        """So many of `whole`'s objects as were asked for. `rows` are their places among those first given."""
+        chosen = sample_rows(len(whole), n_shown(whole, asked, self._most_rows))
+        data, rows = (whole, rows) if len(chosen) == len(whole) else (whole.subset(chosen), rows[chosen])
+        sample = None
+        if not content_of(data).dense:
+            some = stand_ins(content_of(data))
+            sample = self._subject(data.subset(some), rows[some], "all")
         sheet = None if self._sheet is None else self._sheet.iloc[rows].reset_index(drop=True)
-        return Subject(data, data.names, data.groups, lambda: guide_of(data), metadata=sheet, rows=rows)
+        return Subject(
+            data, data.names, data.groups, lambda: guide_of(data), metadata=sheet, rows=rows, sample=sample
+        )
 
     def _title(self) -> str:
         data = self._data
@@ -90,6 +102,7 @@ class MeasuredExplorer(Explorer[F, R]):
         self._state.actions |= {
             "remedy": self._remedy,
             "restore": lambda key, _: self._state.set("left_out", ()),
+            "shown": lambda key, _: self._state.set("rows", key or None),
         }
         return [self._control(name) for name in content_of(self._data).recipe or ()]
 
@@ -109,8 +122,8 @@ class MeasuredExplorer(Explorer[F, R]):
         return [Columns(self._state, lambda: column_rows(self._data), change, TYPE_NAMES, "the distances")]
 
     def _data_code(self) -> str:
-        source, now = self._source_code, self._adopted
-        if source == "data" and (now != self._as_given or self._sampled):
+        source, now, sampled = self._source_code, self._adopted, self._data is not self._whole
+        if source == "data" and (now != self._as_given or sampled):
             source = "cw.as_dissimilarity(data)"
         if self._kept is not None:
             source += f".subset([i not in {code.literal(self._kept[1])} for i in range({self._kept[0]})])"
@@ -118,7 +131,7 @@ class MeasuredExplorer(Explorer[F, R]):
             source = code.call(f"{source}.with_columns", **now["columns"])
         if (recipe := self._recipe(now, self._data)) is not None:
             source = code.call(f"{source}.remeasure", **recipe)
-        return f"{source}.sample({SAMPLE})" if self._sampled else source
+        return f"{source}.sample({len(self._data)})" if sampled else source
 
     def _recipe(self, settings: Settings, data: Dissimilarity) -> Settings | None:
         """The arguments of `remeasure`, where it is needed.
@@ -136,9 +149,13 @@ class MeasuredExplorer(Explorer[F, R]):
         }
 
     def _part(self, rows: np.ndarray) -> tuple[object, str, Settings]:
+        more = {} if self.rows is None else {"rows": "all"}
+        return self._data.subset(rows), f"{self._measured_code()}.subset({code.literal(rows)})", more
+
+    def _measured_code(self) -> str:
+        """As `_data_code`, and sure to give a `Dissimilarity`."""
         source = self._data_code()
-        source = "cw.as_dissimilarity(data)" if source == "data" else source
-        return self._data.subset(rows), f"{source}.subset({code.literal(rows)})", {}
+        return "cw.as_dissimilarity(data)" if source == "data" else source
 
     def _headlines(self) -> list[Markup]:
         lines = [
@@ -158,7 +175,13 @@ class MeasuredExplorer(Explorer[F, R]):
                     action("Bring back", "Fit all objects again.", "restore"),
                 )
             )
-        return lines
+        return [*lines, *rows_line(len(self._data), self._whole, self._most_rows)]
+
+    def _contents(self) -> Contents:
+        contents = super()._contents()
+        if self._data is self._whole:
+            return contents
+        return replace(contents, notes=[*contents.notes, sample_note(len(self._data), self._whole)])
 
     def _all_notes(self) -> Sequence[str]:
         said = {caution.note for caution in cautions_of(content_of(self._data))}
@@ -211,11 +234,11 @@ class MeasuredExplorer(Explorer[F, R]):
         if (recipe := self._recipe(wanted, whole)) is not None:
             whole = whole.remeasure(**recipe)
         yield None
-        if content_of(whole).dense:
-            _ = whole.matrix  # A measure that fails must do so before it is adopted.
+        subject = self._subject(whole, rows, wanted["rows"])
+        _ = subject.part.dissimilarity.matrix  # A measure that fails must do so before it is adopted.
         with self._live.sender.painting:
-            self._adopted, self._kept = wanted, kept
-            self._adopt(self._subject(whole, rows))
+            self._adopted, self._kept, self._whole, self._data = wanted, kept, whole, subject.dissimilarity
+            self._adopt(subject)
         if self.has_trait("n_clusters") and (self.n_clusters or 0) > len(self._data):
             self.n_clusters = len(self._data)
         self._restart()
@@ -236,7 +259,7 @@ class MeasuredExplorer(Explorer[F, R]):
         self._backdrop = yield from self._state.subject.once("backdrop", faithful_steps(self._data))
 
     def _forget(self) -> None:
-        for data in (self._data, self._given):
+        for data in (self._state.subject.part.dissimilarity, self._data, self._given):
             forget_problem(data)
             if (rows := content_of(data).rows) is not None:
                 rows.forget()

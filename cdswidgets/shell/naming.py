@@ -19,8 +19,14 @@ class Naming:
 
     def __init__(self) -> None:
         self.members: dict[str, np.ndarray] = {}
+        self._seen: dict[str, np.ndarray] = {}  # all that were on show when a name was given, if but a sample
 
     def of(self, labels: np.ndarray) -> dict[int, str]:
+        for name, seen in list(self._seen.items()):
+            among_those = {name: seen.searchsorted(self.members[name])} if name in self.members else {}
+            for k in follow_names(among_those, labels[seen]):
+                self.members = self.members | {name: np.flatnonzero(labels == k)}
+                del self._seen[name]
         return follow_names(self.members, labels)
 
     def give(self, names: Mapping[int, str], labels: np.ndarray) -> None:
@@ -37,10 +43,14 @@ class Naming:
             if before.get(k) != name and k <= labels.max():
                 members.pop(name, None)
                 members[name] = np.flatnonzero(labels == k)
+                self._seen.pop(name, None)
         self.members = members
 
-    def move(self, places: np.ndarray) -> None:
-        """Object i is now at `places[i]`, or gone if that is negative."""
+    def move(self, places: np.ndarray, n_objects: int) -> None:
+        """Object i is now at `places[i]` among `n_objects`, or gone if that is negative."""
+        seen = {name: places[self._seen.get(name, slice(None))] for name in self.members}
+        known = {name: rows[rows >= 0] for name, rows in seen.items()}
+        self._seen = {name: rows for name, rows in known.items() if len(rows) < 0.9 * n_objects}
         self.members = {name: places[rows][places[rows] >= 0] for name, rows in self.members.items()}
 
 

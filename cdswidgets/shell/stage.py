@@ -37,7 +37,8 @@ class Stage:
         elif self._standing is None or self._standing[0] is not first:
             self._standing = first, first
         n_dims = max(self._standing[1].shape[1], shot.cluster_points.shape[1])
-        objects, clusters = with_dims(self._standing[1], n_dims), with_dims(shot.cluster_points, n_dims)
+        standing = self._standing[1] if moment.final else self._state.subject.in_part(self._standing[1])
+        objects, clusters = with_dims(standing, n_dims), with_dims(shot.cluster_points, n_dims)
         self._rotation, shift = np.eye(n_dims), np.zeros(n_dims)
         if own is None or not moment.final:
             self._rotation, shift = turned_onto(clusters[shot.labels], objects)

@@ -48,7 +48,7 @@ class Subject:
 
     `table` is the user's own, where that is more than `data`. `loose_groups` are the groups unless they are
     one of its columns. `metadata` is in the objects' order, and `rows` are their places among those first
-    given.
+    given. A table too long for a matrix has a `sample` of its stand-ins, on which work goes first.
     """
 
     def __init__(
@@ -62,7 +62,9 @@ class Subject:
         groups_in_table: bool = False,
         metadata: pd.DataFrame | None = None,
         rows: np.ndarray | None = None,
+        sample: "Subject | None" = None,
     ) -> None:
+        self.sample = sample
         self.data, self.names, self.groups, self.metadata = data, names, groups, metadata
         self.table: Dissimilarity | pd.DataFrame = data if table is None else table
         self.loose_groups = None if groups_in_table else groups
@@ -87,6 +89,24 @@ class Subject:
     @property
     def guide(self) -> Guide:
         return self.keep("guide", self._make_guide)
+
+    @property
+    def part(self) -> "Subject":
+        """The sample, or else everything."""
+        return self.sample or self
+
+    @property
+    def places(self) -> np.ndarray:
+        """Where the objects of `part` are among these."""
+        return self.keep("places", lambda: self.rows.searchsorted(self.part.rows))
+
+    def behind(self, values: np.ndarray) -> "Subject":
+        """The subject for whose objects there is one value each: this or its sample."""
+        return self if len(values) == len(self.names) else self.part
+
+    def in_part(self, values: np.ndarray) -> np.ndarray:
+        """Those for the objects of `part`, whether the values are for them or for all."""
+        return values if len(values) == len(self.part.names) else values[self.places]
 
     def keep(self, name: str, make: Callable[[], T]) -> T:
         """Something that depends on the data alone, made when it is first asked for."""
@@ -195,18 +215,18 @@ class State(Generic[F, R]):
         self.set("orientation", np.array(self.get("orientation") or np.eye(2)) @ turn)
 
     def colors(self, labels: np.ndarray) -> list[str]:
-        return self.subject.guide.colors(labels)
+        return self.subject.behind(labels).guide.colors(labels)
 
     def colors_at(self, moment: Moment[F, R], n_clusters: int = 0) -> list[str]:
         """Frames have the colours of the result, or until that is known those of the first frame shown."""
         labels, run = self.labels_of(moment.shot), moment.run
         if labels is None:
             return []
-        guide, n_clusters = self.subject.guide, max(n_clusters, labels.max() + 1)
+        guide, n_clusters = self.subject.behind(labels).guide, max(n_clusters, labels.max() + 1)
         outcome = None if run.result is None else self.labels_of(run.result)
         if self._colored != (run, outcome is not None):
             self._colored = run, outcome is not None
-            self._colors = guide.colors(labels, n_clusters) if outcome is None else guide.colors(outcome)
+            self._colors = guide.colors(labels, n_clusters) if outcome is None else self.colors(outcome)
         return self._colors if len(self._colors) == n_clusters else guide.colors(labels, n_clusters)
 
 

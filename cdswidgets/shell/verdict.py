@@ -34,6 +34,11 @@ class Verdict:
         """The labels to show in place of the fit's."""
         return self.assessment.labels if self.tracing and self.assessment is not None else None
 
+    @property
+    def covers_all(self) -> bool:
+        """That of a long table is of its sample at first."""
+        return self.assessment is not None and len(self.assessment.labels) == len(self._state.subject.names)
+
     def forget(self) -> None:
         """The data has changed."""
         self._beyond_cds = False
@@ -63,7 +68,7 @@ class Verdict:
             or len(fit.cluster_points) != assessment.n_clusters
         ):
             return
-        self._beyond_cds = not agrees(fit.labels, assessment.labels)
+        self._beyond_cds = not agrees(*map(self._state.subject.in_part, (fit.labels, assessment.labels)))
         if self._beyond_cds and self.leading:
             self.lead()
 

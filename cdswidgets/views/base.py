@@ -76,11 +76,15 @@ class ObjectView(View):
 
 
 class OrderedView(ObjectView):
-    """Objects side by side along x, in some order. Dragging along them selects a range."""
+    """Objects side by side along x, in some order. Dragging along them selects a range.
+
+    Where `order` is only a sample, `places` says where along it each of all objects belongs.
+    """
 
     def __init__(self, title: str, *classes: str, **options: object) -> None:
         super().__init__(title, *classes, width=1.0, **options)
         self.order = np.empty(0, np.int64)
+        self.places: np.ndarray | None = None
         self._selected = np.empty(0, np.int64)
 
     def hover(self, at: np.ndarray) -> str:
@@ -90,7 +94,10 @@ class OrderedView(ObjectView):
     def gesture(self, kind: str, path: np.ndarray, extend: bool) -> None:
         if len(order := self.order):
             first, last = sorted(_place(x, len(order)) for x in path[[0, -1], 0])
-            self.on_select(order[first : last + 1], extend)
+            if (places := self.places) is None:
+                self.on_select(order[first : last + 1], extend)
+            else:
+                self.on_select(np.flatnonzero((places >= first) & (places <= last)), extend)
 
     def _selected_spans(self) -> np.ndarray:
         """The start and end on x of each run of selected objects."""

@@ -6,6 +6,7 @@ from typing import Any
 import anywidget
 
 from .._assets import script, text
+from .pieces import send_in_pieces
 
 
 class Bridge(anywidget.AnyWidget):
@@ -28,4 +29,4 @@ class Bridge(anywidget.AnyWidget):
         self.send({"type": "tooltip", "text": lines})
 
     def download(self, filename: str, content: bytes) -> None:
-        self.send({"type": "download", "filename": filename}, [content])
+        send_in_pieces(self, {"type": "download", "filename": filename}, content)

@@ -1,5 +1,6 @@
 """The map: a figure that says how far to trust it, and on it a canvas that moves and zooms by itself."""
 
+import json
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from ..pictures.map import MapPicture
 from ..pictures.packing import packed
-from .base import FAINT, ObjectView, draw_text, points, update
+from .base import FAINT, ObjectView, draw_text, points
 from .layer import Layer
 from .text import box
 
@@ -42,27 +43,32 @@ class MapView(ObjectView):
         """Tell the browser who the objects are, so that it can answer the pointer by itself."""
         if names is not self._names or groups is not self._groups:
             self._names, self._groups = names, groups
-            texts = [] if groups is None else ["" if pd.isna(group) else str(group) for group in groups]
-            self.layer.subject = {"names": list(names), "groups": texts}
+            codes, kinds = (np.empty(0), []) if groups is None else pd.factorize(groups)
+            subject = {"names": names, "groups": codes.tolist(), "groupNames": list(map(str, kinds))}
+            self.layer.put({"subject": json.dumps(subject, separators=(",", ":")).encode()})
             self.highlight(self._selected)
 
-    def show(self, picture: MapPicture, final: bool = True) -> None:
-        """`final` marks a picture that will stay."""
+    def show(self, picture: MapPicture, final: bool = True, rows: np.ndarray | None = None) -> None:
+        """`final` marks a picture that will stay. `rows` are the objects that it has, if not all."""
         self.picture = picture
         fields, arrays = packed(picture, final)
-        update(self.layer, scene=fields, **arrays)
+        arrays["rows"] = b"" if rows is None else rows.astype("<u4").tobytes()
+        self.layer.put(arrays, scene=fields | {"total": len(self._names)})
         draw_text(self._caption, points(0, 0), [picture.caption])
 
     def highlight(self, selected: np.ndarray) -> None:
-        self._selected = selected
-        mask = np.isin(np.arange(len(self._names)), selected)
-        self.layer.selected = mask.astype(np.uint8).tobytes() if len(selected) else b""
+        self._selected, mask = selected, np.zeros(len(self._names), np.uint8)
+        mask[selected[selected < len(mask)]] = 1
+        self.layer.put({"selected": mask.tobytes() if len(selected) else b""})
 
     def _receive(self, message: dict[str, Any], buffers: Sequence[memoryview]) -> None:
         if message["type"] == "hover":
             self.layer.send({"index": message["index"], "text": self.describe(message["index"])})
         elif message["type"] == "select":
-            self.on_select(np.flatnonzero(np.frombuffer(buffers[0], np.uint8)), False)
+            bits = np.unpackbits(np.frombuffer(buffers[0], np.uint8), bitorder="little")
+            self.on_select(np.flatnonzero(bits), False)
+        elif message["type"] == "fetch":
+            self.layer.send_long(message["name"])
         elif message["type"] == "turn":
             self._on_turn(np.array(message["turn"], dtype=float))
         elif message["type"] == "drag" and self._on_drag is not None:

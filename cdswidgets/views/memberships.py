@@ -22,9 +22,9 @@ class MembershipView(OrderedView):
     def show(
         self, memberships: np.ndarray, order: np.ndarray, colors: Sequence[str], numbered: bool = True
     ) -> None:
-        """Where there are more objects than pixels, a column is the mean of its objects."""
+        """`memberships` are those of the objects `order`. A column is the mean of as many as share it."""
         self.order = order
-        columns = self._binned(memberships[order])
+        columns = self._binned(memberships)
         heights = np.diff(np.rint(_ROWS * columns.cumsum(axis=1)).astype(np.int64), prepend=0)
         clusters = np.repeat(np.tile(np.arange(len(colors)), len(columns)), heights.ravel())
         self._colored = rgb(list(colors))[clusters.reshape(len(columns), _ROWS).T]

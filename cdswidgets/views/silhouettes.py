@@ -23,19 +23,25 @@ class SilhouetteView(OrderedView):
         self.figure.marks, self.figure.axes = [self._raster.mark, self._numbers], [self.y.widget]
 
     def show(
-        self, widths: np.ndarray, labels: np.ndarray, colors: Sequence[str], title: str = "Silhouettes"
+        self,
+        widths: np.ndarray,
+        labels: np.ndarray,
+        colors: Sequence[str],
+        title: str = "Silhouettes",
+        rows: np.ndarray | None = None,
     ) -> None:
-        n = len(widths)
-        self.order = np.lexsort((-widths, labels))
-        self._shown = self.order[np.linspace(0, n - 1, min(n, _COLUMNS)).round().astype(np.int64)]
+        """`rows` are the objects that the values are for, if not all."""
+        n, order = len(widths), np.lexsort((-widths, labels))
+        shown = order[np.linspace(0, n - 1, min(n, _COLUMNS)).round().astype(np.int64)]
+        self.order, self._shown = (order, shown) if rows is None else (rows[order], rows[shown])
         self.y.fit(np.array([min(0.0, widths.min()), 1.0]), 5)
-        tips, zero = self.y.to_unit(widths[self._shown]), self.y.to_unit(0.0)
+        tips, zero = self.y.to_unit(widths[shown]), self.y.to_unit(0.0)
         heights = 1 - (np.arange(_ROWS)[:, None] + 0.5) / _ROWS
         filled = (heights >= np.minimum(tips, zero) - 0.5 / _ROWS) & (heights <= np.maximum(tips, zero))
-        colored = np.broadcast_to(rgb(list(colors))[labels[self._shown]], (*filled.shape, 3))
+        colored = np.broadcast_to(rgb(list(colors))[labels[shown]], (*filled.shape, 3))
         self._pixels = np.dstack([colored, filled.astype(np.uint8)])
         self.highlight(self._selected)
-        spans, numbers = runs(labels[self.order])
+        spans, numbers = runs(labels[order])
         wide = np.diff(spans)[:, 0] > 0.015 * n
         draw_text(self._numbers, points(spans[wide].mean(axis=1) / n, 0), [str(k) for k in numbers[wide]])
         self.retitle(f"{title}, mean {widths.mean():.2f}")

@@ -40,8 +40,6 @@ def test_cluster_table():
     line = cw.Dissimilarity(pdist([[0], [1], [3], [10], [12], [40]]), names=list("abcdef"))
     kinds = np.array(["x", "x", "y", "y", "y", None])
     table = cluster_table(line, np.array([0, 0, 0, 1, 1, 2]), {"group": kinds})
-    assert table["size"].tolist() == [3, 2, 1]
-    assert table["most central"].tolist() == ["b", "d", "f"]
     np.testing.assert_allclose(table["spread"], [2, 2, np.nan])
     assert table[["nearest", "farthest"]].to_numpy().tolist() == [["1", "2"], ["0", "2"], ["1", "0"]]
     assert table["group"].fillna("none").tolist() == ["x (67%)", "y (100%)", "none"]
@@ -50,7 +48,7 @@ def test_cluster_table():
 
 def test_cluster_table_leaves_missing_pairs_out():
     table = cluster_table(cw.Dissimilarity([1, np.nan, 9, 3, 9, 9]), np.array([0, 0, 0, 1]), {})
-    assert table.loc[0, ["spread", "most central"]].tolist() == [2, "0"]
+    assert table.loc[0, "spread"] == 2
 
 
 def test_partition_stress_is_that_of_cds_for_its_own_partition():

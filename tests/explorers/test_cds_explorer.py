@@ -261,7 +261,7 @@ def test_selection_is_linked_both_ways(iris):
     settle(iris)
     assert iris.selection == [3, 7]
     assert np.flatnonzero(np.frombuffer(view.layer.selected, np.uint8)).tolist() == [3, 7]
-    from_canvas(view, "select", (iris.result.labels == 2).tobytes())
+    from_canvas(view, "select", np.packbits(iris.result.labels == 2, bitorder="little").tobytes())
     assert iris.selection == np.flatnonzero(iris.result.labels == 2).tolist()
     gesture(iris, iris._memberships, "stroke", (0, 0.5), (0.199, 0.5))
     assert iris.selection == sorted(order[:30])

@@ -81,7 +81,7 @@ def test_distance_sums_equal_scipys_far_from_the_origin(n_columns):
 def test_summing_distances_at_once_changes_no_result(metric, monkeypatch):
     data = cw.Dissimilarity.from_features(mixture(10_001)[0], metric)
     quick = cw.cds(data, 5, effort=0)
-    monkeypatch.setattr("cdswidgets.methods.cds.large._EUCLIDEAN", ())
+    monkeypatch.setattr("cdswidgets.data.content.Content.points", lambda self: None)
     plain = cw.cds(data, 5, effort=0)
     assert np.array_equal(quick.labels, plain.labels)
     np.testing.assert_allclose(quick.object_points, plain.object_points, atol=1e-9)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...data.limits import row_blocks
+from ...fitting.nearest import nearest
 from ...fitting.steps import Steps
 from .grain import Grain
 
@@ -81,15 +82,6 @@ def cloud_steps(matrix: np.ndarray, grain: Grain) -> Steps[Cloud]:
     links, levels = _spanning_tree(matrix, radii[:, -1])
     yield None
     return Cloud(matrix, grain, near, radii, links, levels, (yield from _points_steps(matrix)))
-
-
-def nearest(block: np.ndarray, count: int) -> np.ndarray:
-    """The columns of each row's smallest values, in rising order. They are overwritten with infinity."""
-    rows, found = np.arange(len(block)), np.empty((len(block), count), np.intp)
-    for rank in range(count):
-        found[:, rank] = block.argmin(axis=1)
-        block[rows, found[:, rank]] = np.inf
-    return found
 
 
 def _spanning_tree(matrix: np.ndarray, reach: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -7,9 +7,11 @@ import numpy as np
 from ...data.cautions import known_block
 from ...data.content import Content
 from ...data.limits import row_blocks
+from ...data.sampling import stand_ins
+from ...fitting.nearest import nearest, nearest_steps
 from ...fitting.steps import Steps, random_stream
 from .blending import blended
-from .cloud import NEIGHBOURS, nearest
+from .cloud import NEIGHBOURS
 from .grain import Grain, grain_of
 from .line import SMALLEST
 
@@ -32,8 +34,8 @@ class Sample:
 
 
 def sample_steps(content: Content, seed: int) -> Steps[Sample]:
-    n, random = len(content.names), random_stream(seed, 0)
-    drawn = np.sort(random.choice(n, min(n, _MOST), replace=False))
+    among, random = stand_ins(content), random_stream(seed, 0)
+    drawn = among[np.sort(random.choice(len(among), min(len(among), _MOST), replace=False))]
     matrix = np.empty((len(drawn), len(drawn)))
     for rows in row_blocks(*matrix.shape):
         matrix[rows] = known_block(content, drawn[rows], drawn)
@@ -79,13 +81,12 @@ def spread_steps(content: Content, sample: Sample, labels: np.ndarray) -> Steps[
     rows[sample.drawn] = sample.rows
     if not labels.any():
         return rows
-    others = np.setdiff1d(np.arange(len(rows)), sample.drawn)
-    for part in row_blocks(len(others), len(sample.drawn)):
-        block = np.fmin(known_block(content, others[part], sample.drawn), np.inf)
-        closest = block.min(axis=1)
-        near = sample.rows[nearest(block, NEIGHBOURS)]
+    others = np.delete(np.arange(len(rows)), sample.drawn)
+    found, equal = yield from nearest_steps(content, others, sample.drawn, NEIGHBOURS)
+    for part in row_blocks(len(others), NEIGHBOURS**2):
+        near = sample.rows[found[part]]
         votes = (labels[near][:, :, None] == labels[near][:, None, :]).sum(axis=2)
-        winner = np.where((closest == 0) | content.has_missing, 0, votes.argmax(axis=1))
+        winner = np.where(equal[part] | content.has_missing, 0, votes.argmax(axis=1))
         rows[others[part]] = near[np.arange(len(near)), winner]
         yield None
     return rows

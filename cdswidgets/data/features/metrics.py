@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-# For menus. Every other metric of SciPy's is taken by name too.
+# For menus. `ALL_METRICS` and `ALIASES` are taken by name too.
 METRICS = (
     "auto",
     "euclidean",

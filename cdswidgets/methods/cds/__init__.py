@@ -4,7 +4,15 @@ from .fit import STRATEGIES, cds, cds_steps
 from .frames import CDSFrame
 from .fuzzy import Checkpoints
 from .reading import read_dispersion
-from .result import CDSResult, anchors_of, finished_map, fitted_part, map_steps
+from .result import (
+    CDSResult,
+    anchors_of,
+    extension_steps,
+    finished_map,
+    fitted_part,
+    map_steps,
+    memberships_at,
+)
 
 __all__ = [
     "STRATEGIES",
@@ -14,8 +22,10 @@ __all__ = [
     "anchors_of",
     "cds",
     "cds_steps",
+    "extension_steps",
     "finished_map",
     "fitted_part",
     "map_steps",
+    "memberships_at",
     "read_dispersion",
 ]

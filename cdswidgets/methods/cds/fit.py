@@ -16,7 +16,7 @@ from .frames import CDSFrame, Recorder
 from .fuzzy import Checkpoints, fit_step, fuzzy_steps, schedule
 from .placement import implicit_points
 from .problem import problem_of
-from .result import CDSResult
+from .result import CDSResult, extension_steps
 from .sample import draw, sample_size
 
 STRATEGIES = ("auto", "fuzzy_steps", "mds_kmeans", "multistart", "descent")
@@ -142,7 +142,7 @@ def _fit_large(data: Dissimilarity, plan: _Plan, start: _Init) -> Steps[CDSResul
     if start is not None:
         start = starts.parse_init((start[0][fitted], start[1]), size)
     fit = yield from _fit(data.subset(fitted), plan, start, {})
-    return (yield from large.allocate_all(data, fitted, fit))
+    return (yield from extension_steps(fit, data, fitted))
 
 
 def _fit(data: Dissimilarity, plan: _Plan, init: _Init, checkpoints: Checkpoints) -> Steps[CDSResult]:

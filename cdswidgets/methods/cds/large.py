@@ -1,24 +1,22 @@
 """CDS for feature tables too large for a matrix: allocate all rows against a fitted sample."""
 
-from dataclasses import replace
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ...data import Dissimilarity, content_of
-from ...fitting.steps import Steps, in_parallel
+from ...fitting.parallel import in_parallel, n_threads
+from ...fitting.steps import Steps
 from . import dispersion
 from .anchors import Anchors
 from .euclidean import distance_sums
 from .placement import Outsiders, place
 from .problem import cluster_sums
-from .result import CDSResult, anchors_of
 
 FITTED_ROWS = 2000
 _BLOCK = 512  # rows whose dissimilarities to the sample exist at one time, per thread
-_TASK = 8 * _BLOCK
-_ROUND = 16 * _TASK
-_EUCLIDEAN = ("euclidean", "seuclidean", "mahalanobis")
+_TASK = 4 * _BLOCK
+_TASKS_PER_THREAD = 4  # between two pauses
 
 
 class _Allocated(NamedTuple):
@@ -28,62 +26,53 @@ class _Allocated(NamedTuple):
     memberships: np.ndarray | None
 
 
-def allocate_all(data: Dissimilarity, fitted: np.ndarray, fit: CDSResult) -> Steps[CDSResult]:
-    """Extend `fit`, the result for the rows `fitted`, to the whole table."""
-    from tqdm import tqdm
+class Allocation(NamedTuple):
+    """Of all rows. `points` are the implicit ones, and `ssq` and `df` are those of the dispersion."""
 
-    n, (n_clusters, n_dims) = len(data), fit.cluster_points.shape
-    anchors = replace(anchors_of(fit), content=content_of(data), rows=fitted)
-    labels, points = np.empty(n, np.int64), np.empty((n, n_dims))
-    memberships = None if anchors.fuzzy is None else np.empty((n, n_clusters))
-    sums = np.zeros((3, n_clusters, n_clusters))
-    with tqdm(total=n, desc="Allocating", unit=" rows", unit_scale=True, delay=0.5) as progress:
-        for first in range(0, n, _ROUND):
-            last = min(n, first + _ROUND)
-            tasks = [np.arange(start, min(last, start + _TASK)) for start in range(first, last, _TASK)]
-            done = in_parallel(_allocate, [(anchors, fitted, rows) for rows in tasks])
-            parts = [part for task in done for part in task]
-            labels[first:last] = np.concatenate([part.labels for part in parts])
-            points[first:last] = np.concatenate([part.points for part in parts])
-            if memberships is not None:
-                memberships[first:last] = np.concatenate([np.asarray(part.memberships) for part in parts])
-            sums += sum(part.sums for part in parts)
-            progress.update(last - first)
-            yield None
-    labels[fitted], points[fitted] = fit.labels, fit.object_points
+    labels: np.ndarray
+    points: np.ndarray
+    memberships: np.ndarray | None
+    ssq: np.ndarray
+    df: np.ndarray
+
+
+def allocate_all(
+    anchors: Anchors, fitted: np.ndarray, progress: Callable[[int], object]
+) -> Steps[Allocation]:
+    """Allocate every row against the `fitted` ones, which keep their clusters. `progress` counts rows."""
+    n, X = len(anchors.content.names), np.array(anchors.cluster_points)
+    labels, points = np.empty(n, np.int64), np.empty((n, X.shape[1]))
+    memberships = None if anchors.fuzzy is None else np.empty((n, len(X)))
+    sums, step = np.zeros((3, len(X), len(X))), _TASK * _TASKS_PER_THREAD * n_threads()
+    for first in range(0, n, step):
+        last = min(n, first + step)
+        tasks = [np.arange(start, min(last, start + _TASK)) for start in range(first, last, _TASK)]
+        done = in_parallel(_allocate, [(anchors, fitted, rows) for rows in tasks])
+        parts = [part for task in done for part in task]
+        labels[first:last] = np.concatenate([part.labels for part in parts])
+        points[first:last] = np.concatenate([part.points for part in parts])
+        if memberships is not None:
+            memberships[first:last] = np.concatenate([np.asarray(part.memberships) for part in parts])
+        for part in parts:
+            sums += part.sums
+        progress(last - first)
+        yield None
+    labels[fitted] = anchors.labels
     if memberships is not None:
         memberships[fitted] = anchors.fuzzy
 
     # The pairs of any row with a sampled one stand for all pairs.
     blocks = sums * (n - 1) / len(fitted)
     W, S, squares = (blocks + blocks.transpose(0, 2, 1)) / 2
-    X = np.array(fit.cluster_points)
     ssq = dispersion.sums_of_squares(W, S, X, np.trace(squares) / 2, squares.sum() / 2)
     sizes = np.bincount(labels).astype(float)
-    note = (
-        f"The map was fitted to a sample of {len(fitted):,} of the {n:,} rows, and the others were allocated "
-        "to it. Stress and dispersion are estimated from the pairs of every row with the sample."
-    )
-    return replace(
-        fit,
-        data=data,
-        notes=(*dict.fromkeys((*data.notes, *fit.notes)), note),
-        labels=labels,
-        object_points=points,
-        stress=float(ssq.sum() - ssq[2]),
-        _ssq=ssq,
-        _df=dispersion.degrees_of_freedom(
-            np.outer(sizes, sizes) - np.diag(sizes), min(X.shape[1], len(X) - 1)
-        ),
-        _fuzzy=memberships,
-        _fitted=fitted,
-    )
+    df = dispersion.degrees_of_freedom(np.outer(sizes, sizes) - np.diag(sizes), min(X.shape[1], len(X) - 1))
+    return Allocation(labels, points, memberships, ssq, df)
 
 
 def _allocate(anchors: Anchors, fitted: np.ndarray, rows: np.ndarray) -> list[_Allocated]:
     """Allocate some rows, in blocks that fit the processor's cache."""
-    content = anchors.content
-    coordinates = content.coordinates() if content.metric in _EUCLIDEAN else None
+    content, coordinates = anchors.content, anchors.content.points()
     if coordinates is not None and anchors.fuzzy is None:
         return [_allocate_points(anchors, coordinates[fitted], coordinates[rows])]
     blocks = (rows[start : start + _BLOCK] for start in range(0, len(rows), _BLOCK))

@@ -1,13 +1,16 @@
 """The result of CDS."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...data import Dissimilarity, content_of
+from ...checks import InputError
+from ...data import Dissimilarity, as_dissimilarity, content_of
 from ...data.containers import read_only
+from ...data.names import object_positions
 from ...fitting.geometry import turned_onto, with_dims
 from ...fitting.guides import guide_of
 from ...fitting.labels import one_hot
@@ -17,6 +20,9 @@ from ...pictures.map import MapPicture, map_picture
 from ..mds import faithful_steps
 from . import dispersion
 from .anchors import Anchors
+from .large import allocate_all
+
+_ON_A_SAMPLE = "The map was fitted to a sample of"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -74,6 +80,27 @@ class CDSResult(Result):
         labels, points = zip(*map(anchors.place, anchors.newcomers(new)), strict=True)
         return Placement(np.concatenate(labels), np.concatenate(points))
 
+    def extended(self, data: Any) -> "CDSResult":
+        """This fit of a sample, as a result for the whole table. The other rows go where `predict` puts them.
+
+        `data` has the fitted rows under the same names, and is measured in the same way.
+        """
+        data, fit = as_dissimilarity(data), fitted_part(self)
+        if content_of(data).rows is None:
+            raise InputError("Only a table of features can be added to a fit. For a matrix, use predict.")
+        fitted = object_positions(np.array(fit.names, dtype=object), data.names)
+        some = np.arange(min(len(fitted), 50))
+        ours, theirs = (
+            content_of(fit.data).block(some, some),
+            content_of(data).block(fitted[some], fitted[some]),
+        )
+        if not np.allclose(ours, theirs, atol=0, equal_nan=True):
+            raise InputError(
+                "The fitted rows have other dissimilarities in this data. Fit data.sample(size), which keeps "
+                "the whole table's measure."
+            )
+        return run(extension_steps(fit, data, fitted))
+
     def _picture(self) -> MapPicture:
         guide = guide_of(self.data)
         return map_picture(self.map_points, guide, self.names, self.labels, self.cluster_points)
@@ -91,6 +118,44 @@ class CDSResult(Result):
         n_clusters, n_dims = self.cluster_points.shape
         fit = f"stress {self.stress:.6g}, {self.relative_stress:.2%} unexplained"
         return f"K = {n_clusters}, p = {n_dims}, {fit}"
+
+
+def extension_steps(
+    fit: CDSResult, data: Dissimilarity, fitted: np.ndarray, progress: Callable[[int], object] | None = None
+) -> Steps[CDSResult]:
+    """Extend `fit`, the result for the rows `fitted`. Without `progress`, a long wait shows a bar."""
+    from tqdm import tqdm
+
+    anchors, silent = replace(anchors_of(fit), content=content_of(data), rows=fitted), progress is not None
+    with tqdm(
+        total=len(data), desc="Allocating", unit=" rows", unit_scale=True, delay=0.5, disable=silent
+    ) as bar:
+        found = yield from allocate_all(anchors, fitted, progress or bar.update)
+    found.points[fitted] = fit.object_points
+    note = (
+        f"{_ON_A_SAMPLE} {len(fitted):,} of the {len(data):,} rows, and the others were "
+        "allocated to it. Stress and dispersion are estimated from the pairs of every row with the sample."
+    )
+    own_notes = [x for x in fit.notes if x not in fit.data.notes and not x.startswith(_ON_A_SAMPLE)]
+    return replace(
+        fit,
+        data=data,
+        notes=(*dict.fromkeys((*data.notes, *own_notes)), note),
+        labels=found.labels,
+        object_points=found.points,
+        stress=float(found.ssq.sum() - found.ssq[2]),
+        _ssq=found.ssq,
+        _df=found.df,
+        _fuzzy=found.memberships,
+        _fitted=fitted,
+        _spare_names=None,
+    )
+
+
+def memberships_at(result: CDSResult, rows: np.ndarray) -> np.ndarray:
+    """Some rows of `memberships`, without making the others."""
+    fuzzy = result._fuzzy
+    return one_hot(result.labels[rows], len(result.cluster_points)) if fuzzy is None else fuzzy[rows]
 
 
 def map_steps(result: CDSResult) -> Steps[np.ndarray]:

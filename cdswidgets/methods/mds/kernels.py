@@ -74,34 +74,40 @@ def stress_and_pull_2d(axes: np.ndarray, delta: np.ndarray, w: np.ndarray, pull:
 
 
 @kernel
-def settle(x: np.ndarray, axes: np.ndarray, delta: np.ndarray, w: np.ndarray, n_steps: int) -> np.ndarray:
-    """Move each row of `x` downhill against the fixed points, by majorisation. Returns each row's stress."""
+def settle(
+    x: np.ndarray, axes: np.ndarray, delta: np.ndarray, w: np.ndarray, n_steps: int, least: float
+) -> np.ndarray:
+    """Move each row of `x` downhill against the fixed points, by majorisation. Returns each row's stress.
+
+    A row stops after a step that is shorter than `least`. An empty `w` stands for ones.
+    """
     p, n = axes.shape
     work = np.empty(n)
     stress = np.empty(len(x))
     for i in range(len(x)):
-        targets, weights = delta[i], w[i]
+        stride = np.inf
         for step in range(n_steps + 1):
             for j in range(n):
                 work[j] = 0.0
             for a in range(p):
-                here, others = x[i, a], axes[a]
+                here = x[i, a]
                 for j in range(n):
-                    work[j] += (here - others[j]) * (here - others[j])
+                    work[j] += (here - axes[a, j]) * (here - axes[a, j])
             own_stress = mass = 0.0
             for j in range(n):
-                d = np.sqrt(work[j])
-                force = weights[j] * (d - targets[j])
-                own_stress += force * (d - targets[j])
-                mass += weights[j]
+                d, weight = np.sqrt(work[j]), w[i, j] if len(w) else 1.0
+                force = weight * (d - delta[i, j])
+                own_stress += force * (d - delta[i, j])
+                mass += weight
                 work[j] = force / d if d > 0.0 else 0.0
             stress[i] = own_stress
-            if step == n_steps or mass == 0.0:
+            if step == n_steps or mass == 0.0 or stride < least * least:
                 break
+            stride = 0.0
             for a in range(p):
-                here, others = x[i, a], axes[a]
-                pull = 0.0
+                here, pull = x[i, a], 0.0
                 for j in range(n):
-                    pull += work[j] * (here - others[j])
+                    pull += work[j] * (here - axes[a, j])
                 x[i, a] = here - pull / mass
+                stride += (pull / mass) * (pull / mass)
     return stress

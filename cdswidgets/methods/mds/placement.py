@@ -22,9 +22,9 @@ def place(delta: np.ndarray, weights: np.ndarray, points: np.ndarray) -> np.ndar
     size = np.sqrt(np.average(delta**2, axis=1, weights=weights))[:, None]
     offsets = np.vstack([np.eye(len(axes)), -np.eye(len(axes))])
     sites = np.array([nearest, *(points.mean(axis=0) + size * offset for offset in offsets)], order="C")
-    stresses = [settle(site, axes, delta, weights, 30) for site in sites]
+    stresses = [settle(site, axes, delta, weights, 30, 0.0) for site in sites]
     best = sites[np.argmin(stresses, axis=0), np.arange(len(delta))]
-    settle(best, axes, delta, weights, 300)
+    settle(best, axes, delta, weights, 300, 0.0)
     return best
 
 
@@ -63,6 +63,6 @@ def _other_places(
     far = cdist(own, sites) > reach.mean() / 2
     starts = [promise.argmin(axis=1), np.where(far, promise, np.inf).argmin(axis=1)]
     places = sites[np.array(starts)]
-    stresses = np.array([settle(start, axes, delta, w, 6) for start in places])
-    gains = settle(own, axes, delta, w, 0) - stresses.min(axis=0)
+    stresses = np.array([settle(start, axes, delta, w, 6, 0.0) for start in places])
+    gains = settle(own, axes, delta, w, 0, 0.0) - stresses.min(axis=0)
     return places[stresses.argmin(axis=0), np.arange(len(own))], gains

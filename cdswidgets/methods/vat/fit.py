@@ -6,17 +6,16 @@ import numpy as np
 
 from ...checks import choice
 from ...data import Dissimilarity, as_dissimilarity, content_of
-from ...data.content import Content
 from ...fitting.complete import unused_weights
 from ...fitting.geometry import shortest_path_fill
-from ...fitting.steps import Steps, in_parallel, random_stream, run
+from ...fitting.nearest import nearest_steps
+from ...fitting.steps import Steps, random_stream, run
 from ...wording import counted
 from . import kernels
 from .result import VATResult
 
 _SAMPLE = 1000
 _PICKS = 20
-_BLOCK = 1024
 
 
 def vat(data: Any, *, improved: bool = False, seed: int = 0) -> VATResult:
@@ -82,16 +81,6 @@ def _distinguished_sample(data: Dissimilarity, random: np.random.Generator) -> S
 
 def _nearest(data: Dissimilarity, sampled: np.ndarray) -> Steps[np.ndarray]:
     """For every row, the position in `sampled` of its nearest object there."""
-    blocks = np.array_split(np.arange(len(data)), -(-len(data) // _BLOCK))
-    content, parts = content_of(data), []
-    for first in range(0, len(blocks), 64):
-        parts += in_parallel(_nearest_in, [(content, rows, sampled) for rows in blocks[first : first + 64]])
-        yield None
-    nearest = np.concatenate(parts)
-    nearest[sampled] = np.arange(len(sampled))
-    return nearest
-
-
-def _nearest_in(content: Content, rows: np.ndarray, sampled: np.ndarray) -> np.ndarray:
-    block = content.block(rows, sampled)
-    return np.where(np.isnan(block), np.inf, block).argmin(axis=1)
+    found, _ = yield from nearest_steps(content_of(data), np.arange(len(data)), sampled, 1)
+    found[sampled, 0] = np.arange(len(sampled))
+    return found[:, 0]

@@ -83,7 +83,7 @@ class ClusterProfiles(Panel[F, R]):
         }
         if not self.state.subject.is_measured:
             return Markup()
-        frame = cluster_table(shown.findings.measured, labels, others).drop(columns=["size", "most central"])
+        frame = cluster_table(shown.findings.measured, labels, others)
         rows = (
             row(joined([swatch(shown.colors[k]), k]), *map(written, cells))
             for k, *cells in frame.itertuples(name=None)

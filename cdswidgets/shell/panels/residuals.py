@@ -34,8 +34,10 @@ class Shepard(Panel[CDSFrame, CDSResult]):
 
     def fill(self, result: CDSResult) -> Paintings:
         map_points = yield from map_steps(result)
-        first, second = observed_pairs(result.data, SHEPARD_PAIRS)
-        delta = result.data.matrix[first, second]
+        subject = self.state.subject
+        data = subject.part.dissimilarity
+        first, second = observed_pairs(data, SHEPARD_PAIRS)
+        delta, first, second = data.matrix[first, second], subject.places[first], subject.places[second]
         clouds = [
             Series(delta, np.linalg.norm(points[first] - points[second], axis=1), fill, name)
             for points, fill, name in (

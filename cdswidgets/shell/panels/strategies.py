@@ -42,7 +42,7 @@ class Strategies(Panel[CDSFrame, CDSResult]):
         for strategy in _RIVALS:
             run = Run[CDSFrame, CDSResult]()
             settings: Settings = result.parameters | {"strategy": strategy, "init": None}
-            steps = cds_steps(result.data, **settings)
+            steps = cds_steps(self.state.subject.part.dissimilarity, **settings)
             fit = yield from silently(steps, run.add)
             # The stress of a sample is only an estimate, so the curve ends on the true one.
             least = np.minimum.accumulate([frame.relative_stress for frame in run.frames]).clip(

@@ -31,6 +31,8 @@ class Why(Panel[CDSFrame, CDSResult]):
         if assessment is None or (shown := self.state.shown) is None:
             return
         assessed, words = assessment.labels, []
+        if len(assessed) != len(shown.findings.labels):  # The rows beyond the sample have yet to be assessed.
+            return
         numbers, colors = list(range(assessment.n_clusters)), self.state.colors(assessed)
         if agrees(shown.findings.labels, assessed):
             numbers = match(assessed, shown.findings.labels).tolist()
