@@ -13,13 +13,13 @@ import cdswidgets as cw
 def warm_up() -> None:
     """In the order of the course, and with what the first explorer needs at the front."""
     iris = cw.datasets.iris()
+    cw.mds(cw.datasets.eurodist())
     fit = cw.cds(iris, 3)
     cw.clodd(iris)
     cw.assess(iris)
     fit.describe()
     fit.dispersion()
-    for kind in ("metric", "ordinal"):
-        cw.mds(cw.datasets.eurodist(), kind=kind)
+    cw.mds(cw.datasets.eurodist(), kind="ordinal")
     cw.silhouette(iris, cw.pam(cw.datasets.penguins().sample(150), 3).labels)
     cw.clodd(cw.vat(iris, improved=True))
     cw.kmeans(iris, 3)
@@ -42,6 +42,9 @@ def _end_with_the_parent() -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_end_with_the_parent, daemon=True).start()
-    if hasattr(os, "nice"):
-        os.nice(10)
-    warm_up()
+    if sys.argv[1:] == ["clodd"]:
+        cw.clodd(cw.datasets.eurodist())
+    else:
+        if hasattr(os, "nice"):
+            os.nice(10)
+        warm_up()

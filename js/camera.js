@@ -58,10 +58,10 @@ export class Camera {
     this.#box = this.#goal.map((side, i) => this.#from[i] + share * (side - this.#from[i]));
   }
 
-  /** Points as pixels, written over `old` ones if those are as many. @param {ArrayLike<number>} points */
-  project(points, old = new Float32Array()) {
+  /** Points as pixels. @param {ArrayLike<number>} points */
+  project(points) {
     const [scale, [x, y]] = [this.scale, this.origin];
-    const pixels = old.length === points.length ? old : new Float32Array(points.length);
+    const pixels = new Float32Array(points.length);
     for (let i = 0; i < points.length; i += 2) {
       pixels[i] = x + points[i] * scale;
       pixels[i + 1] = y - points[i + 1] * scale;

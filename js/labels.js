@@ -17,7 +17,7 @@ export class Room {
     this.#rows = Math.ceil(height / CELL_PIXELS);
     this.#taken = new Uint8Array(this.#columns * this.#rows);
     // Of very many dots, some are enough to tell where there is room.
-    for (let i = 0, step = 2 * Math.ceil(dots.length / 200_000); i < dots.length; i += step) {
+    for (let i = 0, step = 2 * Math.ceil(dots.length / 40_000); i < dots.length; i += step) {
       const column = Math.floor(dots[i] / CELL_PIXELS);
       const row = Math.floor(dots[i + 1] / CELL_PIXELS);
       if (column >= 0 && column < this.#columns && row >= 0 && row < this.#rows) this.#taken[row * this.#columns + column] = 1;

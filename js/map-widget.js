@@ -3,7 +3,7 @@
 import { Arrays } from "./arrays.js";
 import { tell } from "./link.js";
 import { MapCanvas } from "./map.js";
-import { NO_CLUSTER, amongAll } from "./sample.js";
+import { NO_CLUSTER, Waiting } from "./sample.js";
 
 const ARRAYS = ["objects", "codes", "labels", "sizes", "clusters", "rows"];
 const ASK_MILLISECONDS = 60;
@@ -21,7 +21,7 @@ function render({ model, el }) {
   const arrays = new Arrays(model);
   /** @type {{names: string[], groups: number[], groupNames: string[]}} */
   let subject = { names: [], groups: [], groupNames: [] };
-  let lastOfAll = new Float32Array();
+  let waiting = new Waiting();
 
   // A tooltip shows at once what is known here. The kernel adds to it, if it is free.
   let detail = { index: -1, text: "" };
@@ -62,6 +62,7 @@ function render({ model, el }) {
   /** @param {ArrayBuffer[]} buffers */
   const showSubject = ([json]) => {
     if (json.byteLength) subject = JSON.parse(new TextDecoder().decode(json));
+    waiting = new Waiting();
     map.repaint();
   };
   /** @param {ArrayBuffer[]} buffers */
@@ -77,8 +78,8 @@ function render({ model, el }) {
       sizes: new Uint8Array(sizes),
       clusters: new Float32Array(clusters),
     };
-    if (!rows.byteLength) lastOfAll = scene.objects;
-    map.show(rows.byteLength ? amongAll(scene, new Uint32Array(rows), fields.total, lastOfAll) : scene);
+    if (!rows.byteLength) waiting.last = scene.objects;
+    map.show(rows.byteLength ? waiting.around(scene, new Uint32Array(rows), fields.total) : scene);
   };
   let due = false;
   const refresh = () => {

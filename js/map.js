@@ -1,6 +1,7 @@
 // A map that moves, zooms and answers the pointer by itself. It knows nothing of Jupyter.
 
 import { Camera } from "./camera.js";
+import { CROWDED } from "./crowd.js";
 import { watchGestures } from "./gestures.js";
 import { Painter, RING_PIXELS, shortened } from "./painter.js";
 import { Motion } from "./scene.js";
@@ -19,6 +20,8 @@ import { Tooltip } from "./tooltip.js";
 const REACH_PIXELS = 9;
 // So many selected objects stand out as discs, however crowded the map is.
 const FEW = 3000;
+// A crowd is drawn in full once nothing has moved for this long.
+const REST_MILLISECONDS = 150;
 
 /** The point within `reach` of a pixel that is nearest to it, or -1. @param {Float32Array} points @param {Point} at @param {number} reach */
 function nearest(points, [x, y], reach) {
@@ -48,6 +51,8 @@ export class MapCanvas {
   #legend = Object.assign(document.createElement("div"), { className: "cw-legend" });
   #outline;
   #request = 0;
+  #paintedAt = 0;
+  #resting = 0;
   /** @type {number[]} */
   #picked = [];
   /** @type {Point | null} */
@@ -84,6 +89,7 @@ export class MapCanvas {
       resized.disconnect();
       themed.disconnect();
       cancelAnimationFrame(this.#request);
+      clearTimeout(this.#resting);
       this.#tooltip.hide();
     });
   }
@@ -118,7 +124,11 @@ export class MapCanvas {
       const now = performance.now();
       this.moving = this.#motion.advance(now);
       this.camera.advance(now);
-      if (this.camera.width > 1) this.painter.paint(this.scene, this.#motion, this.names, this.lit, this.#picked);
+      const hurry = this.scene.codes.length > CROWDED && (this.moving || now - this.#paintedAt < REST_MILLISECONDS);
+      if (this.camera.width > 1) this.painter.paint(this.scene, this.#motion, this.names, this.lit, this.#picked, hurry);
+      this.#paintedAt = performance.now();
+      clearTimeout(this.#resting);
+      if (hurry) this.#resting = window.setTimeout(() => this.repaint(), REST_MILLISECONDS);
       if (this.moving) this.repaint();
     });
   }

@@ -26,12 +26,13 @@ export class Painter {
   #theme = { ink: "#222", faint: "#777", paper: "#fff", font: "sans-serif", size: 11 };
   /** @type {ImageData | null} */
   #image = null;
-  #crowd = new Crowd();
+  crowd;
 
   /** @param {HTMLCanvasElement} canvas @param {import("./camera.js").Camera} camera */
   constructor(canvas, camera) {
     this.#canvas = canvas;
     this.#camera = camera;
+    this.crowd = new Crowd(camera);
     this.#pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   }
 
@@ -43,10 +44,12 @@ export class Painter {
   }
 
   /** @param {import("./scene.js").Scene} scene @param {import("./scene.js").Motion} motion
-   * @param {string[]} names @param {Uint8Array | null} lit @param {number[]} picked The selected, if they are few. */
-  paint(scene, motion, names, lit, picked) {
+   * @param {string[]} names @param {Uint8Array | null} lit @param {number[]} picked The selected, if they are few.
+   * @param {boolean} hurry Whether another picture will follow at once. */
+  paint(scene, motion, names, lit, picked, hurry) {
     const [pen, camera, n] = [this.#pen, this.#camera, scene.codes.length];
-    this.objects = camera.project(motion.objects, this.objects);
+    if (n <= CROWDED) this.objects = camera.project(motion.objects);
+    else if (this.objects.length !== 2 * n) this.objects = new Float32Array(2 * n);
     this.clusters = camera.project(motion.clusters);
     this.texts = [];
     const dots = { at: this.objects, scene, lit, radius: dotRadius(n / camera.zoom, camera) };
@@ -56,7 +59,7 @@ export class Painter {
       if (this.#image?.width !== width || this.#image.height !== height) this.#image = new ImageData(width, height);
       this.#image.data.fill(0);
       if (n <= CROWDED) stampDots(this.#image, dots, density);
-      else this.#paintCrowd(this.#image, dots, density, picked);
+      else this.crowd.paint(this.#image, dots, motion.objects, picked, hurry);
       pen.putImageData(this.#image, 0, 0);
     }
     this.#spokes(scene);
@@ -67,20 +70,7 @@ export class Painter {
     this.#scaleBar(scene.unit, room);
     this.#numbers(scene, room);
     this.#chains(scene, room);
-    this.#names(names, lit, room, dots.radius);
-  }
-
-  /** @param {ImageData} image @param {import("./dots.js").Dots} dots @param {number} density @param {number[]} picked */
-  #paintCrowd(image, dots, density, picked) {
-    const [crowd, { front, colors }] = [this.#crowd, dots.scene];
-    crowd.count(image, dots, density);
-    if (crowd.inView) {
-      dots.radius = dotRadius(crowd.inView.length, this.#camera);
-      stampDots(image, dots, density, crowd.inView);
-    } else crowd.shade(image, colors);
-    const radius = Math.max(dots.radius, 1.6);
-    if (front) stampDots(image, { ...dots, radius }, density, front);
-    stampDots(image, { ...dots, radius: Math.max(radius, dotRadius(20 * picked.length, this.#camera)) }, density, picked);
+    if (n <= CROWDED || !hurry) this.#names(names, lit, room, dots.radius);
   }
 
   /** Returns the screen's pixels per pixel of the page. */

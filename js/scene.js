@@ -19,7 +19,8 @@
  * @property {string} noun What a cluster is called.
  * @property {boolean} numbered Whether cluster points have their numbers or names beside them.
  * @property {number} spokes How strongly objects are tied to their cluster point, from 0 to 1.
- * @property {Uint32Array} [front] A sample that is drawn over the other objects. Those may be NaN.
+ * @property {Uint32Array} [front] A sample that is drawn over the other objects.
+ * @property {boolean} [alone] Whether those others are NaN.
  * @property {boolean} final Whether this is a result, and not a step on the way to one.
  */
 
@@ -27,10 +28,14 @@
 const STEP_MILLISECONDS = 170;
 const GLIDE_MILLISECONDS = 380;
 
-/** @param {Float32Array} now @param {Float32Array} from @param {Float32Array} to @param {number} share */
-function blend(now, from, to, share) {
-  if (share >= 1) now.set(to);
-  else for (let i = 0; i < to.length; i++) now[i] = Number.isNaN(from[i]) ? to[i] : from[i] + share * (to[i] - from[i]);
+/** @param {Float32Array} now @param {Float32Array} from @param {Float32Array} to @param {number} share
+ * @param {Uint32Array} [only] */
+function blend(now, from, to, share, only) {
+  const move = (/** @type {number} */ i) =>
+    (now[i] = share >= 1 || Number.isNaN(from[i]) ? to[i] : from[i] + share * (to[i] - from[i]));
+  if (only) for (const row of only) for (let i = 2 * row; i < 2 * row + 2; i++) move(i);
+  else if (share >= 1) now.set(to);
+  else for (let i = 0; i < to.length; i++) move(i);
 }
 
 /** The points of a scene as they are drawn now, on their way from where they were. */
@@ -49,7 +54,12 @@ export class Motion {
   head(scene, time) {
     const before = this.#scene;
     const continues = before?.objects.length === scene.objects.length && before.unit === scene.unit;
-    this.#objectsFrom = (continues ? this.objects : scene.objects).slice();
+    const { front } = scene;
+    if (front && before?.objects === scene.objects) blend(this.#objectsFrom, this.objects, this.objects, 1, front);
+    else {
+      this.#objectsFrom = (continues ? this.objects : scene.objects).slice();
+      this.objects = (front ? scene.objects : this.#objectsFrom).slice();
+    }
     this.#clustersFrom = scene.clusters.slice();
     // A cluster is the same as long as its colour is. Its number may change.
     const colors = scene.clusterColors;
@@ -59,7 +69,6 @@ export class Motion {
       const place = this.clusters.subarray(2 * old, 2 * old + 2);
       if (old >= 0 && Number.isFinite(place[0]) && 2 * k < scene.clusters.length) this.#clustersFrom.set(place, 2 * k);
     });
-    this.objects = this.#objectsFrom.slice();
     this.clusters = this.#clustersFrom.slice();
     const still = !continues || matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.#duration = still ? 0 : scene.final ? GLIDE_MILLISECONDS : STEP_MILLISECONDS;
@@ -72,7 +81,7 @@ export class Motion {
     if (!this.#scene || this.#arrived) return false;
     const passed = this.#duration ? Math.min(1, Math.max(0, time - this.#start) / this.#duration) : 1;
     const share = this.#scene.final ? eased(passed) : passed;
-    blend(this.objects, this.#objectsFrom, this.#scene.objects, share);
+    blend(this.objects, this.#objectsFrom, this.#scene.objects, share, this.#scene.front);
     blend(this.clusters, this.#clustersFrom, this.#scene.clusters, share);
     this.#arrived = passed >= 1;
     return !this.#arrived;

@@ -52,6 +52,6 @@ def verdict_line(assessment: Assessment, k: int | None, beyond_cds: bool, tracin
             else "The groups may be chance."
         )
         return f"{evidence.headline} {rest}"
-    if beyond_cds and tracing:
+    if beyond_cds and tracing and (k or 0) >= assessment.n_clusters:
         return f"{evidence.headline} CDS cannot give them, so {k} points trace them."
     return f"{evidence.headline} CDS cannot give them." if beyond_cds else evidence.headline

@@ -151,6 +151,14 @@ class Content:
         """A new array of the dissimilarities from some objects to others. It builds no matrix."""
         return self.source.block(np.asarray(rows, dtype=np.intp), np.asarray(columns, dtype=np.intp))
 
+    def from_one(self, row: int) -> np.ndarray:
+        """That row of `block` for all objects, without copying the table."""
+        if self.rows is None or self.dense:
+            return self.block([row], np.arange(len(self.names)))[0]
+        found = self.rows.measure.between(self.rows.values[[row]], self.rows.values)[0]
+        found[row] = 0.0
+        return found
+
     def coordinates(self) -> np.ndarray | None:
         """The transformed, scaled and weighted rows that the metric is taken on; whitened for Mahalanobis."""
         rows = self.rows

@@ -1,6 +1,7 @@
 """The main explorer: cluster differences scaling beside VAT and CLODD."""
 
 import math
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,7 +14,9 @@ from ..analysis.assess import assess_steps
 from ..analysis.misfit import Misfit, misfit_steps
 from ..data import content_of
 from ..data.sampling import STAND_INS, stand_ins
+from ..fitting.guides import rough_map
 from ..fitting.labels import cross_table
+from ..fitting.parallel import on_all_cores
 from ..fitting.result import Result
 from ..fitting.steps import Steps, run
 from ..live.history import Store
@@ -51,6 +54,7 @@ from ..shell.parameters import Clusters, Number, Option, Seed, dimensions
 from ..shell.stage import Stage
 from ..shell.state import Settings, Subject
 from ..shell.verdict import Verdict
+from ..shell.warming import compiling_elsewhere
 from ..views.base import View
 from ..views.memberships import MembershipView
 from ..views.text import button
@@ -204,14 +208,14 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
         return [start, *super()._more_controls()]
 
     def _adopt(self, subject: Subject) -> None:
-        self._verdict.forget()
-        # From the sample to all rows, or back, the same call gives the same clusters.
-        old, fit = self._state.subject, self._plain
-        same = len(old.rows) != len(subject.rows) and np.array_equal(old.part.rows, subject.part.rows)
+        # From the sample to all rows, or back, the verdict stands, and the same call gives the same clusters.
+        same = subject.part is self._state.subject.part and self._fitted == self._settings()
         self._carried, self._crowd.ahead = {}, None
-        if same and fit is not None and self._fitted == self._settings():
-            self._carried = {name: fit.parameters[name] for name in ("strategy", "init")}
-        self._publish("assessment", None)
+        if same and self._plain is not None and self.assessment is not None:
+            self._carried = {name: self._plain.parameters[name] for name in ("strategy", "init")}
+        else:
+            self._verdict.forget()
+        self._publish("assessment", subject.part.derived.get("assessment") if self._carried else None)
         if len(subject.names) != len(self._state.subject.names):
             self._publish("clodd", None)
         super()._adopt(subject)
@@ -220,7 +224,7 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
         self._live.submit("sketch", self._sketch())
         self._live.submit("image", self._find_blocks())
         self._live.submit("assess", self._assess())
-        if not self._verdict.leading:
+        if self._carried or not self._verdict.leading:
             self._request(cold=False, **self._carried)
 
     def _changed(self, name: str, lane: str | None) -> None:
@@ -236,18 +240,33 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
             super()._changed(name, lane)
 
     def _find_blocks(self) -> Iterator[object]:
+        if compiling_elsewhere():
+            self._live.submit("late", self._find_blocks_later())
+            return
         found = yield from blocks.find_blocks(self._state.subject, **self._settings("image"))
         self._publish("clodd", found)
         self._live.sender.post("blocks", self._draw_before_the_fit)
         self._live.repaint()
 
+    def _find_blocks_later(self) -> Iterator[object]:
+        while compiling_elsewhere():
+            time.sleep(0.05)
+            yield None
+        self._live.submit("image", self._find_blocks())
+
     def _sketch(self) -> Iterator[object]:
+        part = self._state.subject.part
+        if self._state.moment is None and "backdrop" not in part.derived:
+            # This needs no kernel, so it shows while they are loaded or compiled.
+            part.keep("rough map", lambda: rough_map(part.dissimilarity))
+            self._live.sender.post("blocks", self._draw_before_the_fit)
+            self._live.sender.flush()
         yield from self._make_backdrop()
         self._live.sender.post("blocks", self._draw_before_the_fit)
 
     def _assess(self) -> Iterator[object]:
         yield from self._assess_part()
-        if self._verdict.leading:
+        if self._verdict.leading and not self._carried:
             self._verdict.lead()
             self._request(cold=True)
             if self._verdict.covers_all:
@@ -270,7 +289,7 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
     def _assess_all(self) -> Steps[None]:
         if not self._verdict.covers_all:
             self._crowd.say("assessing all rows")
-            self._publish("assessment", (yield from assess_steps(self._data)))
+            self._publish("assessment", (yield from on_all_cores(assess_steps(self._data))))
         self._crowd.say("")
 
     def _fit(self, cold: bool, overrides: Settings) -> Iterator[object]:
@@ -290,6 +309,9 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
     def _make_backdrop(self) -> Steps[None]:
         part = self._state.subject.part
         self._backdrop = yield from part.once("backdrop", faithful_steps(part.dissimilarity))
+
+    def _playout(self, cold: bool) -> float:
+        return 0.0 if self._carried and self.result is None else super()._playout(cold)
 
     def _finish_pictures(self) -> None:
         if self.result is not None:
@@ -316,11 +338,11 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
         yield from self._assess_part()
         self._verdict.judge(fit)  # which may ask for another fit in place of this one
         yield None
-        if self._verdict.tracing:
+        return (yield from self._crowd.follow(fit))
+
+    def _before_presenting(self) -> Steps[None]:
+        if self._verdict.tracing and self.assessment is not None:
             yield from self._assess_all()
-        result = yield from self._crowd.follow(fit)
-        self._crowd.say("")
-        return result
 
     def _draw(self, moment: Moment[CDSFrame, CDSResult]) -> None:
         subject = self._state.subject
@@ -349,8 +371,10 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
             return
         if self.clodd is not None:
             self._blocks.show(self.clodd)
-        if self._state.moment is None and "backdrop" in self._state.subject.part.derived:
-            self._map.sketch(self._backdrop)
+        derived = self._state.subject.part.derived
+        points = derived.get("backdrop", derived.get("rough map"))
+        if self._state.moment is None and isinstance(points, np.ndarray):
+            self._map.sketch(points)
 
     def _headlines(self) -> list[Markup]:
         return [*super()._headlines(), tag("div", self._verdict.line(), cls="cw-buttons cw-verdict")]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..data import Dissimilarity, content_of
+from ..data.cautions import known_block
 from ..data.containers import is_real
 from ..data.sampling import sample_rows, stand_ins
 from ..pictures.guide import Guide
@@ -35,6 +36,17 @@ def guide_for(rows: np.ndarray, known: np.ndarray) -> Guide:
     matrix /= matrix.max() or 1.0
     points = classical_scaling(matrix**2, 2)[0]
     return Guide(rows, matrix, points @ principal_rotation(points), known)
+
+
+def rough_map(data: Dissimilarity) -> np.ndarray:
+    """Classical scaling of the guide's objects, with the others added by Gower's (1968) formula."""
+    rows = sample_rows(len(data), _OBJECTS)
+    known = known_block(content_of(data), np.arange(len(data)), rows)
+    known[rows, np.arange(len(rows))] = 0.0
+    unit = np.nanmax(known) or 1.0
+    squared = (np.where(np.isnan(known), np.nanmean(known), known) / unit) ** 2
+    points = classical_scaling(squared[rows], 2)[0]
+    return np.asarray(unit / 2 * (squared[rows].mean(axis=0) - squared) @ np.linalg.pinv(points, 1e-6).T)
 
 
 def _differences(table: pd.DataFrame) -> np.ndarray:

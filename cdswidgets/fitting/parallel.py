@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
 from contextvars import ContextVar, copy_context
 from functools import cache
@@ -15,6 +15,7 @@ T = TypeVar("T")
 # Seconds that a call must last before other threads join in. Shorter ones would only fight for the GIL.
 _WORTH_SHARING = 0.003
 _last_seconds: dict[str, float] = {}  # of each function's latest call
+_urgent: ContextVar[bool] = ContextVar("urgent", default=False)
 _nested: ContextVar[bool] = ContextVar("nested", default=False)
 
 
@@ -44,12 +45,25 @@ def n_threads() -> int:
 
     n_jobs = joblib.parallel.get_active_backend(prefer=None)[1]
     if not n_jobs:
-        n_jobs = -2 if threading.current_thread().daemon else -1
-    return n_jobs if n_jobs > 0 else max(1, _n_cores() + 1 + n_jobs)
+        n_jobs = -2 if threading.current_thread().daemon and not _urgent.get() else -1
+    return n_jobs if n_jobs > 0 else max(1, n_cores() + 1 + n_jobs)
+
+
+def on_all_cores(steps: Generator[Any, None, T]) -> Generator[Any, None, T]:
+    """For background work that the screen has to wait for anyway."""
+    while True:
+        token = _urgent.set(True)
+        try:
+            step = next(steps)
+        except StopIteration as end:
+            return end.value
+        finally:
+            _urgent.reset(token)
+        yield step
 
 
 @cache
-def _n_cores() -> int:
+def n_cores() -> int:
     import joblib
 
     return int(joblib.cpu_count())

@@ -9,10 +9,13 @@ from numba.core import event
 
 class _Watch(event.Listener):
     def __init__(self) -> None:
-        self.depth = 0
+        self.depth = self.count = 0
         self.listeners: WeakKeyDictionary[Any, Callable[[Any], None]] = WeakKeyDictionary()
 
-    def on_start(self, _: object) -> None:
+    def on_start(self, started: Any) -> None:
+        self.count += not self.depth and started.data["dispatcher"].py_func.__module__.startswith(
+            "cdswidgets."
+        )
         self.depth += 1
         for owner, listener in list(self.listeners.items()):
             listener(owner)
@@ -27,6 +30,11 @@ event.register("numba:compile", _WATCH)
 
 def is_compiling() -> bool:
     return _WATCH.depth > 0
+
+
+def n_compiled() -> int:
+    """How many of this package's kernels this process has begun to compile."""
+    return _WATCH.count
 
 
 def on_compile(owner: Any, listener: Callable[[Any], None]) -> None:

@@ -22,7 +22,7 @@ class Engine(Generic[F, R]):
     `worker` does what the result depends on. `chores` fills tabs, so that a slow one never holds up a slider.
     """
 
-    LANES = ("data", "sketch", "image", "fit", "assess")
+    LANES = ("data", "sketch", "image", "fit", "assess", "late")
     CHORES = ("map", "colors", "panel", "still")
 
     def __init__(

@@ -5,6 +5,7 @@ from typing import Any, Unpack, cast
 
 import ipywidgets as ui
 
+from ..fitting.parallel import on_all_cores
 from ..fitting.steps import Steps, silently
 from ..methods.clodd import CLODDResult, clodd_steps
 from ..methods.clodd.sums import forget_sums
@@ -59,7 +60,7 @@ def find_blocks(
     subject: Subject, improved: bool, order: object = None, **settings: Any
 ) -> Steps[CLODDResult]:
     """CLODD on the VAT image. The image and its sums are made once for each data set and order."""
-    plain = yield from subject.once("vat", vat_steps(subject.data))
+    plain = yield from subject.once("vat", on_all_cores(vat_steps(subject.data)))
     image = subject.keep("ivat", lambda: with_image(plain, True)) if improved else plain
     if order is not None:
         if subject.derived.get("order") != (improved, order):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import ipywidgets as ui
 
-from ..live.compiling import is_compiling
+from ..live.compiling import is_compiling, n_compiled
 from ..live.engine import Engine
 from ..live.player import Moment
 from ..views.text import Sheet, Text, box, button, set_visible
@@ -62,7 +62,7 @@ class Chrome:
         engine = self._engine
         busy = engine.worker.busy()
         if busy and is_compiling():
-            status = "compiling for this machine, on the first run only…"
+            status = f"compiling for this machine, on the first run only: step {n_compiled()}…"
         else:
             state = (
                 "fitting"

@@ -1,11 +1,16 @@
 """The rows of a long table beyond its sample, which follow each CDS fit of that."""
 
+import time
+
 import numpy as np
 
+from ..fitting.parallel import on_all_cores
 from ..fitting.steps import Steps
 from ..methods.cds import CDSFrame, CDSResult, anchors_of, extension_steps, map_steps
 from ..methods.vat import VATResult, image_of
 from .state import State, Subject
+
+_PAUSE = 0.3  # seconds
 
 
 class Crowd:
@@ -25,9 +30,15 @@ class Crowd:
             done += rows
             self.say(f"allocating all rows, {10 * (10 * done // len(subject.names))}%")
 
-        result = yield from extension_steps(fit, subject.dissimilarity, subject.places, count)
+        # A slider that is still moving would make it all in vain.
+        due = time.monotonic() + (_PAUSE if self._state.result is not None else 0)
+        while time.monotonic() < due:
+            time.sleep(0.01)
+            yield None
+        result = yield from on_all_cores(extension_steps(fit, subject.dissimilarity, subject.places, count))
         self.say("mapping all rows")
-        yield from map_steps(result)
+        yield from on_all_cores(map_steps(result))
+        self.say("")
         return result
 
     def say(self, progress: str) -> None:

@@ -117,6 +117,10 @@ class Fitter(Screen[F, R]):
         """Whose clusters these are."""
         return "this fit"
 
+    def _before_presenting(self) -> Steps[None]:
+        """What tabs and exports need of a result that the views already show."""
+        yield from ()
+
     def _start(self) -> None:
         self._request()
 
@@ -169,6 +173,7 @@ class Fitter(Screen[F, R]):
             steps = self._steps(settings | overrides, cold)
             seconds = self._playout(cold or bool(overrides))
             result = yield from engine.record(key, steps, seconds, len(self._state.subject.names))
+        yield from self._before_presenting()
         self._fitted, self._plain = settings, result
         self._present()
         engine.repaint()

@@ -15,7 +15,7 @@ from ..data.features.metrics import METRICS
 from ..data.limits import MAX_OBJECTS
 from ..data.matrices.links import Unlinked
 from ..data.names import Names, object_positions
-from ..data.sampling import sample_rows, stand_ins
+from ..data.sampling import sample_rows
 from ..fitting.guides import guide_of
 from ..fitting.result import Result
 from ..fitting.steps import Steps
@@ -79,14 +79,20 @@ class MeasuredExplorer(Explorer[F, R]):
         self._as_given = self._adopted = self._settings("data")
         return cast(R | None, saved) if self._data is self._given else None
 
-    def _subject(self, whole: Dissimilarity, rows: np.ndarray, asked: int | str | None) -> Subject:
-        """So many of `whole`'s objects as were asked for. `rows` are their places among those first given."""
+    def _subject(
+        self, whole: Dissimilarity, rows: np.ndarray, asked: int | str | None, known: Subject | None = None
+    ) -> Subject:
+        """So many of `whole`'s objects as were asked for. `rows` are their places among those first given.
+
+        `known` is a subject with the same measure, which is used again if it has the right objects.
+        """
         chosen = sample_rows(len(whole), n_shown(whole, asked, self._most_rows))
+        if known is not None and np.array_equal(known.rows, rows[chosen]):
+            return known
         data, rows = (whole, rows) if len(chosen) == len(whole) else (whole.subset(chosen), rows[chosen])
         sample = None
         if not content_of(data).dense:
-            some = stand_ins(content_of(data))
-            sample = self._subject(data.subset(some), rows[some], "all")
+            sample = self._subject(data, rows, None, known)
         sheet = None if self._sheet is None else self._sheet.iloc[rows].reset_index(drop=True)
         return Subject(
             data, data.names, data.groups, lambda: guide_of(data), metadata=sheet, rows=rows, sample=sample
@@ -234,7 +240,10 @@ class MeasuredExplorer(Explorer[F, R]):
         if (recipe := self._recipe(wanted, whole)) is not None:
             whole = whole.remeasure(**recipe)
         yield None
-        subject = self._subject(whole, rows, wanted["rows"])
+        same = wanted | {"rows": None} == self._adopted | {"rows": None} and len(whole) > len(
+            self._state.subject.part.rows
+        )
+        subject = self._subject(whole, rows, wanted["rows"], self._state.subject.part if same else None)
         _ = subject.part.dissimilarity.matrix  # A measure that fails must do so before it is adopted.
         with self._live.sender.painting:
             self._adopted, self._kept, self._whole, self._data = wanted, kept, whole, subject.dissimilarity

@@ -10,9 +10,12 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import cdswidgets as cw
+from cdswidgets.data import content_of
 from cdswidgets.data.features.measured import MeasuredRows
 from cdswidgets.fitting.labels import adjusted_rand, one_hot
-from cdswidgets.methods.cds.euclidean import distance_sums
+from cdswidgets.fitting.nearest import nearest_steps
+from cdswidgets.fitting.steps import run
+from cdswidgets.methods.cds.euclidean import DistanceSums
 
 N = 30_000
 CENTRES = np.array([[0, 0, 0], [16, 0, 0], [0, 16, 0], [16, 16, 4]])
@@ -73,7 +76,7 @@ def test_distance_sums_equal_scipys_far_from_the_origin(n_columns):
     points = 1e6 + np.random.default_rng(0).normal(size=(600, n_columns))
     members, labels = points[:40], np.arange(40) % 3
     delta, indicator = cdist(members, points), one_hot(labels, 3).T
-    found = distance_sums(members, labels, 3, points)
+    found = DistanceSums(points, np.arange(40), labels, 3).of(np.arange(600))
     np.testing.assert_allclose(found, [indicator @ delta, indicator @ delta**2], rtol=1e-12)
 
 
@@ -86,6 +89,30 @@ def test_summing_distances_at_once_changes_no_result(metric, monkeypatch):
     assert np.array_equal(quick.labels, plain.labels)
     np.testing.assert_allclose(quick.object_points, plain.object_points, atol=1e-9)
     np.testing.assert_allclose(quick.dispersion(), plain.dispersion(), rtol=1e-9)
+
+
+@pytest.mark.parametrize("stray", [0, 1e9])
+def test_single_precision_changes_next_to_nothing(stray, monkeypatch):
+    points = 1e6 + mixture(10_001)[0]
+    points[-1] += stray
+    data = cw.as_dissimilarity(points)
+    double = cw.cds(data, 5, effort=0)
+    monkeypatch.setattr("cdswidgets.fitting.euclidean._MOST_IN_DOUBLE", 0)
+    single = cw.cds(data, 5, effort=0)
+    assert np.array_equal(single.labels[:-1], double.labels[:-1])
+    np.testing.assert_allclose(single.object_points[:-1], double.object_points[:-1], atol=1e-4)
+    assert single.stress == pytest.approx(double.stress, rel=1e-5)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "manhattan"])
+@pytest.mark.parametrize("count", [1, 5])
+def test_the_nearest_anchors_are_scipys(metric, count):
+    points, anchors = mixture(10_001)[0], np.arange(0, 10_001, 37)
+    content = content_of(cw.Dissimilarity.from_features(points, metric))
+    found, equal = run(nearest_steps(content, np.arange(10_001), anchors, count))
+    delta = cdist(points, points[anchors], metric.replace("manhattan", "cityblock"))
+    np.testing.assert_array_equal(found, delta.argsort(axis=1)[:, :count])
+    np.testing.assert_array_equal(np.flatnonzero(equal), anchors)
 
 
 def test_an_error_in_a_long_table_names_the_right_row(fit):

@@ -9,7 +9,7 @@ from ...fitting.parallel import in_parallel, n_threads
 from ...fitting.steps import Steps
 from . import dispersion
 from .anchors import Anchors
-from .euclidean import distance_sums
+from .euclidean import DistanceSums
 from .placement import Outsiders, place
 from .problem import cluster_sums
 
@@ -44,10 +44,13 @@ def allocate_all(
     labels, points = np.empty(n, np.int64), np.empty((n, X.shape[1]))
     memberships = None if anchors.fuzzy is None else np.empty((n, len(X)))
     sums, step = np.zeros((3, len(X), len(X))), _TASK * _TASKS_PER_THREAD * n_threads()
+    quick, coordinates = None, anchors.content.points()
+    if coordinates is not None and anchors.fuzzy is None:
+        quick = DistanceSums(coordinates, fitted, anchors.labels, len(X))
     for first in range(0, n, step):
         last = min(n, first + step)
         tasks = [np.arange(start, min(last, start + _TASK)) for start in range(first, last, _TASK)]
-        done = in_parallel(_allocate, [(anchors, fitted, rows) for rows in tasks])
+        done = in_parallel(_allocate, [(anchors, fitted, quick, rows) for rows in tasks])
         parts = [part for task in done for part in task]
         labels[first:last] = np.concatenate([part.labels for part in parts])
         points[first:last] = np.concatenate([part.points for part in parts])
@@ -70,13 +73,14 @@ def allocate_all(
     return Allocation(labels, points, memberships, ssq, df)
 
 
-def _allocate(anchors: Anchors, fitted: np.ndarray, rows: np.ndarray) -> list[_Allocated]:
+def _allocate(
+    anchors: Anchors, fitted: np.ndarray, quick: DistanceSums | None, rows: np.ndarray
+) -> list[_Allocated]:
     """Allocate some rows, in blocks that fit the processor's cache."""
-    content, coordinates = anchors.content, anchors.content.points()
-    if coordinates is not None and anchors.fuzzy is None:
-        return [_allocate_points(anchors, coordinates[fitted], coordinates[rows])]
+    if quick is not None:
+        return [_allocate_summed(anchors, *quick.of(rows))]
     blocks = (rows[start : start + _BLOCK] for start in range(0, len(rows), _BLOCK))
-    return [_allocate_block(anchors, Outsiders(content.block(fitted, block))) for block in blocks]
+    return [_allocate_block(anchors, Outsiders(anchors.content.block(fitted, block))) for block in blocks]
 
 
 def _allocate_block(anchors: Anchors, block: Outsiders) -> _Allocated:
@@ -91,15 +95,18 @@ def _allocate_block(anchors: Anchors, block: Outsiders) -> _Allocated:
     return _Allocated(labels, points, _block_sums(A, B, squares, labels), memberships)
 
 
-def _allocate_points(anchors: Anchors, fitted: np.ndarray, others: np.ndarray) -> _Allocated:
-    """As `_allocate_block` for Euclidean coordinates, whose distances are summed as they are measured."""
+def _allocate_summed(anchors: Anchors, B: np.ndarray, squares: np.ndarray) -> _Allocated:
+    """As `_allocate_block`, from the sums of δ and δ² towards each cluster."""
     X = anchors.cluster_points
     A = np.bincount(anchors.labels, minlength=len(X)).astype(float)[:, None]
-    B, squares = distance_sums(fitted, anchors.labels, len(X), others)
     labels, points = place(A, B, X)
     return _Allocated(labels, points, _block_sums(A, B, squares, labels), None)
 
 
 def _block_sums(A: np.ndarray, B: np.ndarray, squares: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    parts = (np.broadcast_to(A, B.shape), B, squares)
-    return np.stack([cluster_sums(part.T, labels, len(B)).T for part in parts])
+    def by_cluster(part: np.ndarray) -> np.ndarray:
+        if part.shape != B.shape:
+            return part * np.bincount(labels, minlength=len(B))
+        return np.array([np.bincount(labels, row, len(B)) for row in part])
+
+    return np.stack([by_cluster(part) for part in (A, B, squares)])

@@ -8,12 +8,11 @@ import numpy as np
 from ...data import Dissimilarity, content_of
 from ...data.limits import row_blocks
 from ...fitting.guides import guide_of
-from ...fitting.nearest import nearest
-from ...fitting.parallel import in_parallel, n_threads
 from ...fitting.steps import Steps, random_stream, run, silently
 from ...pictures.map import MapPicture, map_picture
 from .fit import mds_steps
 from .kernels import settle
+from .others import place_all
 
 # With more objects than this, so many are fitted as landmarks, and the others are placed among them.
 _LANDMARKS = 1000
@@ -25,9 +24,6 @@ _ANCHORS_OF_A_LONG_TABLE = 200
 _TOLERATED = 1.02
 # In a map as poor as this, landmarks have settled into places that suit only one another.
 _POOR = 0.2
-# A step of this share of the map's radius is less than a pixel.
-_SETTLED = 1e-3
-_ONES = np.empty((0, 0))
 
 
 class _Fitted(NamedTuple):
@@ -58,7 +54,9 @@ def faithful_steps(
             best = following
     if part is data:
         return best.points
-    points = yield from _place_others(data, rows, best.points)
+    every = 1 if content_of(data).dense else _LANDMARKS // _ANCHORS_OF_A_LONG_TABLE
+    points = yield from place_all(data, rows[::every], best.points[::every])
+    points[rows] = best.points
     if content_of(data).dense and best.stress > _POOR:
         yield from _mingle(data, points)
     return points
@@ -86,36 +84,6 @@ def _landmarks(data: Dissimilarity) -> np.ndarray:
         links = np.count_nonzero(data.weights[rows], axis=0)
         return everyone if links.min() < _ENOUGH_LINKS else rows
     return rows
-
-
-def _place_others(data: Dissimilarity, rows: np.ndarray, fitted: np.ndarray) -> Steps[np.ndarray]:
-    """Each object starts among its nearest landmarks, and goes downhill while they stay."""
-    points = np.empty((len(data), fitted.shape[1]))
-    every = 1 if content_of(data).dense else _LANDMARKS // _ANCHORS_OF_A_LONG_TABLE
-    blocks, step = list(row_blocks(len(data), 2 * len(rows[::every]))), 4 * n_threads()
-    for first in range(0, len(blocks), step):
-        some = blocks[first : first + step]
-        placed = in_parallel(_place_block, [(data, block, rows[::every], fitted[::every]) for block in some])
-        points[some[0].start : some[-1].stop] = np.concatenate(placed)
-        yield None
-    points[rows] = fitted
-    return points
-
-
-def _place_block(data: Dissimilarity, block: slice, anchors: np.ndarray, places: np.ndarray) -> np.ndarray:
-    content, others, unit = content_of(data), np.arange(block.start, block.stop), np.abs(places).max() or 1.0
-    delta, weights = content.block(others, anchors), _ONES
-    delta /= unit
-    if content.dense and data.weights is not None:
-        weights = data.weights[np.ix_(others, anchors)]
-    elif content.has_missing:
-        weights = 1.0 - np.isnan(delta)
-    if weights.size:
-        delta[weights == 0] = 0.0
-    near = nearest(np.where(weights > 0, delta, np.inf) if weights.size else delta.copy(), 3)
-    at = places[near].mean(axis=1) / unit
-    settle(at, places.T.copy() / unit, delta, weights, 20, _SETTLED)
-    return np.asarray(at * unit)
 
 
 def _mingle(data: Dissimilarity, points: np.ndarray) -> Steps[None]:

@@ -67,7 +67,7 @@ def _distinguished_sample(data: Dissimilarity, random: np.random.Generator) -> S
     gap, group = np.full(len(data), np.inf), np.zeros(len(data), np.int64)
     pick = int(random.integers(len(data)))
     for number in range(_PICKS):
-        distances = content_of(data).block(np.array([pick]), rows)[0]
+        distances = content_of(data).from_one(pick)
         closer = distances < gap
         gap[closer], group[closer] = distances[closer], number
         pick = int(gap.argmax())
