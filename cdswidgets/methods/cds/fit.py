@@ -14,6 +14,7 @@ from . import dispersion, large, starts
 from .descent import alternate, descend, search
 from .frames import CDSFrame, Recorder
 from .fuzzy import Checkpoints, fit_step, fuzzy_steps, schedule
+from .kernels import Hard
 from .placement import implicit_points
 from .problem import problem_of
 from .result import CDSResult, extension_steps
@@ -155,8 +156,8 @@ def _fit(data: Dissimilarity, plan: _Plan, init: _Init, checkpoints: Checkpoints
         else:
             yield from _end_hard(recorder, data, plan, init, checkpoints)
     except Stop:
-        return _result(recorder.best, data, plan, "The fit was stopped before it had converged.")
-    return _result(recorder.last, data, plan)
+        return _result(recorder.best, None, data, plan, "The fit was stopped before it had converged.")
+    return _result(recorder.last, recorder.large, data, plan)
 
 
 def _start(
@@ -223,12 +224,15 @@ def _end_hard(
             yield recorder.hard("all objects", rival, "all objects: the solution before the search is better")
 
 
-def _result(frame: CDSFrame | None, data: Dissimilarity, plan: _Plan, *notes: str) -> CDSResult:
-    """A frame, with its sums taken afresh and its map centred and turned to principal axes."""
+def _result(
+    frame: CDSFrame | None, known: Hard | None, data: Dissimilarity, plan: _Plan, *notes: str
+) -> CDSResult:
+    """A frame, with its sums `known` or taken afresh, and its map centred and on principal axes."""
     assert frame is not None
     problem = problem_of(data)
     points = frame.cluster_points - frame.cluster_points[frame.labels].mean(axis=0)
-    state = problem.state(frame.labels, points @ principal_rotation(points[frame.labels]))
+    points = points @ principal_rotation(points[frame.labels])
+    state = problem.state(frame.labels, points) if known is None else known._replace(X=points)
     memberships = frame.memberships
     ssq, df = dispersion.decompose(problem, state)
     objects = implicit_points(problem, state.X, memberships, state.B if frame.q == 1 else None)

@@ -87,6 +87,7 @@ class Recorder:
         self.sample: Sample | None = None
         self.last: CDSFrame | None = None
         self.best: CDSFrame | None = None  # the latest frame, unless a comparable hard one was lower
+        self.large: Hard | None = None  # the state of the last frame, if taking its sums again would be slow
         self._best_sample: Sample | None = None
         self._numbers = count()
 
@@ -98,8 +99,12 @@ class Recorder:
     def hard(self, stage: str, state: Hard, caption: str) -> CDSFrame:
         """A frame of a hard state."""
         eager = self.sample is None and self.whole.n > self._EAGER
-        kept = pushes(state.B, state.X, one_hot(state.labels, len(state.X))) if eager else None
-        return self.frame(stage, 1.0, self.problem.stress(state), caption, state.X, state.labels.copy(), kept)
+        kept = pushes(state.B, state.X, state.labels) if eager else None
+        frame = self.frame(
+            stage, 1.0, self.problem.stress(state), caption, state.X, state.labels.copy(), kept
+        )
+        self.large = state if eager else None
+        return frame
 
     def frame(
         self,
@@ -114,7 +119,7 @@ class Recorder:
         """A frame that takes over `allocation`."""
         if self.sample is not None:
             stage, caption = f"{stage}, on a sample", f"{caption} (sample of {self.problem.n})"
-        number = next(self._numbers)
+        number, self.large = next(self._numbers), None
         self.last = CDSFrame(
             number, stage, q, loss, caption, points.copy(), allocation, self.problem, self.sample, kept
         )

@@ -5,16 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ...fitting.labels import one_hot
 from . import kernels
 from .problem import Problem, cluster_sums
 
 
 def pushes(B: np.ndarray, points: np.ndarray, memberships: np.ndarray) -> np.ndarray:
-    """The rows of B(Z)Z in eq. (16): Σ_k f_ik Σ_l (B_li / d_kl)(x_k − x_l)."""
+    """The rows of B(Z)Z in eq. (16): Σ_k f_ik Σ_l (B_li / d_kl)(x_k − x_l). Hard ones may be labels."""
     d = kernels.distances(np.array(points, order="C"))
     inverse = np.divide(1.0, d, out=np.zeros_like(d), where=d > 0)
     directions = np.ascontiguousarray(inverse * (points.T[:, :, None] - points.T[:, None, :]))
+    if memberships.ndim == 1:
+        return np.stack([np.einsum("il,li->i", axis[memberships], B) for axis in directions], axis=1)
     return np.stack(
         [np.einsum("ik,ki->i", memberships, kernels.product(axis, B)) for axis in directions], axis=1
     )
@@ -72,7 +73,7 @@ class Outsiders:
 def place(A: np.ndarray, B: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The cluster with the least γ², eq. (11), and the implicit point."""
     labels = _misfit(A, B, points).argmin(axis=0)
-    return labels, _points(A, B, points, one_hot(labels, len(points)))
+    return labels, _points(A, B, points, labels)
 
 
 def _misfit(A: np.ndarray, B: np.ndarray, points: np.ndarray) -> np.ndarray:

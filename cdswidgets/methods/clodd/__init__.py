@@ -3,4 +3,4 @@
 from .fit import OPTIMIZERS, CLODDResult, clodd, clodd_steps, is_ready
 from .sums import image_sums
 
-__all__ = ["OPTIMIZERS", "CLODDResult", "clodd", "clodd_steps", "is_ready", "image_sums"]
+__all__ = ["OPTIMIZERS", "CLODDResult", "clodd", "clodd_steps", "image_sums", "is_ready"]

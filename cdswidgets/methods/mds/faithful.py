@@ -1,21 +1,19 @@
 """A metric map of any number of objects, for methods that make none, or one that flatters their clusters."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ...data import Dissimilarity, content_of
-from ...data.limits import row_blocks
 from ...fitting.guides import guide_of
 from ...fitting.steps import Steps, random_stream, run, silently
 from ...pictures.map import MapPicture, map_picture
 from .fit import mds_steps
-from .kernels import settle
-from .others import place_all
+from .others import mingle, place_all
 
-# With more objects than this, so many are fitted as landmarks, and the others are placed among them.
-_LANDMARKS = 1000
+# Of more objects than can be fitted together at once, some are fitted as landmarks, and the others placed.
+_TOGETHER, _LANDMARKS = 1000, 600
 # An object needs this many known dissimilarities to landmarks to be placed as well as they are.
 _ENOUGH_LINKS = 50
 # Placing a long table costs rows × anchors, and more anchors gain it about 1% of stress at most.
@@ -26,11 +24,13 @@ _TOLERATED = 1.02
 _POOR = 0.2
 
 
-class _Fitted(NamedTuple):
-    """The landmarks' points, and their stress."""
+@dataclass
+class _Fitted:
+    """The landmarks' points and their stress, and the points of `everyone` once they have been placed."""
 
     points: np.ndarray
     stress: float
+    everyone: np.ndarray | None = None
 
 
 _AFRESH: WeakKeyDictionary[Dissimilarity, dict[int, _Fitted]] = WeakKeyDictionary()
@@ -52,13 +52,19 @@ def faithful_steps(
         following = yield from _fit(part, n_dims, start[rows][:, used])
         if following.stress <= _TOLERATED * best.stress + 1e-6:
             best = following
-    if part is data:
-        return best.points
-    every = 1 if content_of(data).dense else _LANDMARKS // _ANCHORS_OF_A_LONG_TABLE
-    points = yield from place_all(data, rows[::every], best.points[::every])
-    points[rows] = best.points
-    if content_of(data).dense and best.stress > _POOR:
-        yield from _mingle(data, points)
+    if best.everyone is None:
+        best.everyone = best.points if part is data else (yield from _with_the_others(data, rows, best))
+    return best.everyone
+
+
+def _with_the_others(data: Dissimilarity, rows: np.ndarray, fitted: _Fitted) -> Steps[np.ndarray]:
+    dense = content_of(data).dense
+    least = max(1e-4, fitted.stress / 100)  # A rough map needs no fine places.
+    every = 1 if dense else _LANDMARKS // _ANCHORS_OF_A_LONG_TABLE
+    points = yield from place_all(data, rows[::every], fitted.points[::every], least)
+    points[rows] = fitted.points
+    if dense and fitted.stress > _POOR:
+        yield from mingle(data, points, least)
     return points
 
 
@@ -77,27 +83,10 @@ def _fit(data: Dissimilarity, n_dims: int, start: np.ndarray | None) -> Steps[_F
 
 def _landmarks(data: Dissimilarity) -> np.ndarray:
     everyone = np.arange(len(data))
-    if len(data) <= _LANDMARKS:
+    if len(data) <= _TOGETHER:
         return everyone
     rows = np.sort(random_stream(0).choice(len(data), _LANDMARKS, replace=False))
     if content_of(data).dense and data.weights is not None:
         links = np.count_nonzero(data.weights[rows], axis=0)
         return everyone if links.min() < _ENOUGH_LINKS else rows
     return rows
-
-
-def _mingle(data: Dissimilarity, points: np.ndarray) -> Steps[None]:
-    """Move each object downhill among all the others, in place."""
-    n, unit = len(data), np.abs(points).max()
-    for _ in range(max(1, 10_000 // n)):
-        for block in row_blocks(n, 2 * n):
-            delta = data.matrix[block] / unit
-            if data.weights is None:
-                weights = 1 - np.eye(len(delta), n, block.start)
-            else:
-                weights = data.weights[block].copy()
-                delta[weights == 0] = 0.0
-            at = points[block] / unit
-            settle(at, points.T.copy() / unit, delta, weights, 5, 0.0)
-            points[block] = at * unit
-            yield None
