@@ -353,6 +353,11 @@ class CDSExplorer(MeasuredExplorer[CDSFrame, CDSResult]):
             owners = cross_table(subject.in_part(shot.labels), subject.in_part(assessed)).argmax(axis=1)
             colors[: len(owners)] = np.array(self._state.colors(assessed))[owners].tolist()
         self._map.show(moment, objects, clusters, gather=(implicit, self.gather), colors=colors)
+        # The map answers a slider alone at first, since the browser would paint it only after the charts.
+        last = self._state.moment
+        if last is not None and last.run is not moment.run and self._live.player.following:
+            self._live.repaint(soon=True)
+            return
         self._curve.show(moment)
         if self.clodd is not None:
             self._blocks.show(self.clodd)

@@ -122,8 +122,9 @@ class Engine(Generic[F, R]):
         self.repaint()
         self.sender.flush()
 
-    def repaint(self) -> None:
-        self.sender.post("frame", self._paint_due)
+    def repaint(self, soon: bool = False) -> None:
+        """At once, or `soon`: when the next frame is due."""
+        self.sender.post("frame", self._paint_due, after=_BETWEEN_FRAMES if soon else 0.0)
 
     def report(self) -> None:
         self.sender.post("report", self._report, light=True)
@@ -163,12 +164,12 @@ class Engine(Generic[F, R]):
             self.player.follow(run, seconds)
             self.repaint()
         elif self.player.playing or run.ended:
-            self.sender.post("frame", self._paint_due, after=0.0 if run.ended else _BETWEEN_FRAMES)
+            self.repaint(soon=not run.ended)
 
     def _paint_due(self) -> None:
         moment = self.player.look()
         if moment.moving:
-            self.sender.post("frame", self._paint_due, after=_BETWEEN_FRAMES)
+            self.repaint(soon=True)
         if moment.frames or moment.final:
             self._paint(moment)
             self.note_outcome("paint", None)

@@ -206,11 +206,13 @@ class Explorer(Fitter[F, R]):
         back = button(words, "Close this part, and go back to the whole.", self._go_back, "cw-back-out")
         self._inset = box([back, other], "cw-stack", "cw-inset")
         self.children = [*self.children, self._inset]
+        self.add_class("cw-isolating")
 
     def _go_back(self) -> None:
         if (other := self._isolated) is not None:
             self._isolated = None
             self.children = [child for child in self.children if child is not self._inset]
+            self.remove_class("cw-isolating")
             other.close()
             close_tree(self._inset)
 

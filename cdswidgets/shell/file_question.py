@@ -17,7 +17,7 @@ from ..data.doubts import (
     Choice,
 )
 from ..views.closing import close_tree
-from ..views.text import Text, box, button, set_visible
+from ..views.text import Text, box, button, html_block, set_visible
 from ..wording import shortened
 
 ROWS, COLUMNS = 5, 8
@@ -43,7 +43,7 @@ class FileQuestion:
         asked = [self._doubt(doubt) for doubt in doubts]
         offered = [dict(choice.options) for doubt in doubts for choice in doubt.choices]
         others = [kind for kind in _KINDS if not any(kind.options.items() <= x.items() for x in offered)]
-        table = ui.HTML(_dom_classes=("cw-text", "cw-first-rows"))
+        table = html_block("cw-first-rows")
         lead = Text("Or read it as:" if offered else "Read it as:", "cw-note").widget
         more = box([table, box([lead, *self._buttons(others)], "cw-choices")], "cw-file")
 

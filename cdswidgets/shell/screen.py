@@ -14,7 +14,7 @@ from ..views.base import ObjectView, View
 from ..views.bridge import Bridge
 from ..views.closing import close_tree
 from ..views.snapshot import snapshot
-from ..views.text import box, button
+from ..views.text import box, button, set_class
 from .chrome import Chrome
 from .panels.tabs import Group, Panel, Tabs
 from .presence import Presence
@@ -136,6 +136,7 @@ class Screen(Parametrized, Generic[F, R]):
             more.append(self._finder())
         # The bridge comes first, since a browser renders anew all children after the first that changes.
         self.children = [self._bridge, *self._chrome.assemble(places["main"], more, body), self._tabs.widget]
+        set_class(self, "cw-stacked", [len(row) for row in self._rows] == [1, 2])
         self._parts = set(vars(self)) - before - {"_parts"}
         self._has_widgets = True
         self._report()
@@ -193,7 +194,9 @@ class Screen(Parametrized, Generic[F, R]):
             moment = self._state.moment
             summary = "" if moment is None else self._summary(moment)
             self._chrome.name.show(self._title())
-            self._chrome.headlines.show(*self._headlines())
+            headlines = self._headlines()
+            self._chrome.headlines.show(*headlines)
+            set_class(self, "cw-cautioned", len(headlines) > 1)
             final = moment is not None and moment.final
             self._chrome.show_state(summary, final, len(self.selection), self._all_notes())
 

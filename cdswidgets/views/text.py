@@ -26,11 +26,22 @@ def set_visible(widget: ui.DOMWidget, visible: bool) -> None:
     widget.layout.display = None if visible else "none"
 
 
+def set_class(widget: ui.DOMWidget, name: str, wanted: bool) -> None:
+    (widget.add_class if wanted else widget.remove_class)(name)
+
+
+def html_block(*classes: str) -> ui.HTML:
+    """It takes no room while it is empty."""
+    widget = ui.HTML(_dom_classes=("cw-text", "cw-empty", *classes))
+    widget.observe(lambda change: set_class(change.owner, "cw-empty", not change.new), "value")
+    return widget
+
+
 class Text:
-    """Lines of plain text. It takes no room while it is empty."""
+    """Lines of plain text."""
 
     def __init__(self, text: str = "", *classes: str) -> None:
-        self.widget = ui.HTML(_dom_classes=("cw-text", *classes))
+        self.widget = html_block(*classes)
         self.show(text)
 
     def show(self, *lines: str) -> None:
@@ -41,7 +52,7 @@ class Sheet:
     """HTML that `markup` has written, and so escaped."""
 
     def __init__(self, *classes: str) -> None:
-        self.widget = ui.HTML(_dom_classes=("cw-text", "cw-sheet", *classes))
+        self.widget = html_block("cw-sheet", *classes)
 
     def show(self, *parts: str, force: bool = False) -> None:
         """`force` also undoes what the user has chosen in its fields, if the HTML is the same as before."""
@@ -53,7 +64,7 @@ class Legend:
     """(text, colour) pairs in a row."""
 
     def __init__(self) -> None:
-        self.widget = ui.HTML(_dom_classes=("cw-text",))
+        self.widget = html_block()
         self.entries: Sequence[tuple[str, str]] = ()
 
     def show(self, entries: Sequence[tuple[str, str]]) -> None:
@@ -66,7 +77,7 @@ class Table:
     """A DataFrame with its index."""
 
     def __init__(self, *classes: str) -> None:
-        self.widget = ui.HTML(_dom_classes=("cw-text", "cw-table", *classes))
+        self.widget = html_block("cw-table", *classes)
 
     def show(
         self,
