@@ -1,11 +1,11 @@
 import os
-from pathlib import Path
+
+# Idle BLAS threads spin, and take time from the other test process. Kernels and servers inherit this.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Each of them would otherwise compile the package's source anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import pytest
-
-# Two processes that compile at once can mix up each other's entries in numba's cache.
-if worker := os.environ.get("PYTEST_XDIST_WORKER"):
-    os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parent / "__pycache__" / f"numba-{worker}")
 
 
 @pytest.fixture

@@ -235,9 +235,9 @@ class Lab(Page):
         self.command("docmanager:open", path=name)
         self.run_all()
 
-    def explore(self, call, *more):
+    def explore(self, call):
         """Show the explorer `e` that a call gives, and wait until it is at rest."""
-        self.open(f"import numpy as np\nimport cdswidgets as cw\ne = {call}\ne", *more)
+        self.open(f"import cdswidgets as cw, numpy as np, pandas as pd\ne = {call}\ne")
         self.settle()
 
     def run_all(self):

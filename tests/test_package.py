@@ -15,7 +15,7 @@ import cdswidgets as cw
 HOME = ROOT / "cdswidgets"
 # Each layer may import those on the lines before its own.
 LAYERS = [
-    {"_assets", "_first_pickles", "_version", "checks", "wording"},
+    {"_assets", "_first_pickles", "_version", "checks", "parallel", "wording"},
     {"versioned"},
     {"data", "pictures", "saving", "live"},
     {"profiles"},

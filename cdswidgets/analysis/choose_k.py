@@ -1,6 +1,8 @@
 """`choose_k`: the evidence for each number of clusters, and a suggestion with its reason."""
 
+import operator
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,10 +13,11 @@ from ..checks import InputError, whole
 from ..data import Dissimilarity, as_dissimilarity, content_of
 from ..fitting.geometry import classical_scaling, shortest_path_fill
 from ..fitting.labels import adjusted_rand
-from ..fitting.steps import Steps, in_parallel, random_stream, run, silently
+from ..fitting.steps import Steps, random_stream, run, silently
 from ..methods.cds import CDSResult, cds
 from ..methods.clodd import clodd_steps
-from .assess import Assessment, assess_steps
+from ..parallel import in_parallel, n_threads
+from .assess import Assessment, assess
 from .silhouette import silhouette
 
 _SAMPLE = 600
@@ -52,21 +55,27 @@ def choose_k_steps(
     counts = _counts(n_clusters, len(data))
     blocks = yield from silently(clodd_steps(data, max_clusters=min(100, counts[-1]), seed=seed))
     references = _references(data, random_stream(seed, 0))
-    rows = []
-    for first in range(0, len(counts), 2):
-        rows += in_parallel(
-            _evidence, [(data, references, k, n_dims, seed) for k in counts[first : first + 2]]
-        )
+    rows: list[dict[str, Any]] = []
+    step = 1 if n_threads() == 1 else 6 * n_threads()
+    for first in range(0, len(counts), step):
+        # The longest first, so that the threads end together.
+        calls = [(data, references, k, n_dims, seed) for k in reversed(counts[first : first + step])]
+        rows += reversed(in_parallel(_evidence, calls))
         table = pd.DataFrame(rows).set_index("n_clusters")
         table["clodd"] = blocks.scores
         yield table.copy()
-    suggestion, reason = _suggest((yield from assess_steps(everything, seed=seed)), counts)
+    # Lack of spatial fit can only show where there are more clusters than dimensions.
+    dims = range(1, min(5, counts[-1] - 1) + 1)
+    jobs = [
+        partial(assess, everything, seed=seed),
+        *(partial(_lack_of_fit, data, counts[-1], p, seed) for p in dims),
+    ]
+    outcomes: list[Any] = in_parallel(operator.call, [(job,) for job in jobs])
+    found, *lack = outcomes
+    suggestion, reason = _suggest(found, counts)
     if len(data) < len(everything):
         reason += f" The table rests on a sample of {len(data)} of the {len(everything):,} objects."
     table["suggested"] = table.index == suggestion
-    # Lack of spatial fit can only show where there are more clusters than dimensions.
-    dims = range(1, min(5, counts[-1] - 1) + 1)
-    lack = in_parallel(_lack_of_fit, [(data, counts[-1], p, seed) for p in dims])
     table.attrs = {
         "suggestion": suggestion,
         "reason": reason,

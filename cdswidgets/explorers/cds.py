@@ -16,7 +16,6 @@ from ..data import content_of
 from ..data.sampling import STAND_INS, stand_ins
 from ..fitting.guides import rough_map
 from ..fitting.labels import cross_table
-from ..fitting.parallel import on_all_cores
 from ..fitting.result import Result
 from ..fitting.steps import Steps, run
 from ..live.history import Store
@@ -34,6 +33,7 @@ from ..methods.cds import (
 )
 from ..methods.cds.starts import parse_init
 from ..methods.mds import faithful_steps
+from ..parallel import on_all_cores
 from ..pictures.coloring import Coloring, by_category
 from ..reporting.contents import Contents
 from ..shell import blocks, code

@@ -5,9 +5,9 @@ import numpy as np
 from ..data.cautions import known_block
 from ..data.content import Content
 from ..data.limits import row_blocks
+from ..parallel import in_parallel
 from .compiled import kernel
 from .euclidean import Ruler, ruler_for
-from .parallel import in_parallel
 from .steps import Steps
 
 _TASK = 4096  # rows

@@ -7,7 +7,6 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from ..checks import InputError, whole
-from .parallel import in_parallel as in_parallel
 
 T = TypeVar("T")
 

@@ -5,12 +5,12 @@ from typing import Any, Unpack, cast
 
 import ipywidgets as ui
 
-from ..fitting.parallel import on_all_cores
 from ..fitting.steps import Steps, silently
 from ..methods.clodd import CLODDResult, clodd_steps
 from ..methods.clodd.sums import forget_sums
 from ..methods.hierarchy import hierarchy_steps
 from ..methods.vat import VATResult, image_of, object_order, reordered, vat_steps, with_image
+from ..parallel import on_all_cores
 from ..pictures.matrix import SCREEN_PIXELS, MatrixPicture
 from ..views.matrix import MatrixView
 from ..views.text import Text, box

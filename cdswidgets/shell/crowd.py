@@ -4,10 +4,10 @@ import time
 
 import numpy as np
 
-from ..fitting.parallel import on_all_cores
 from ..fitting.steps import Steps
 from ..methods.cds import CDSFrame, CDSResult, anchors_of, extension_steps, map_steps
 from ..methods.vat import VATResult, image_of
+from ..parallel import on_all_cores
 from .state import State, Subject
 
 _PAUSE = 0.3  # seconds

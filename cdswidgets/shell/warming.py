@@ -4,9 +4,9 @@ import subprocess
 import sys
 from functools import cache
 
-from ..fitting.parallel import n_cores
 from ..live.compiling import n_compiled
 from ..methods.clodd import is_ready
+from ..parallel import n_cores
 
 
 def compiling_elsewhere() -> bool:

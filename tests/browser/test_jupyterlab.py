@@ -25,11 +25,6 @@ RECORD_MAPS = """() => {
 }"""
 
 
-def explore(lab, call):
-    lab.open(f"{IMPORT}e = {call}\ne")
-    lab.settle()
-
-
 def no_error(lab):
     expect(lab.find(".cw-error")).to_be_hidden()
 
@@ -41,7 +36,7 @@ def test_a_fit_is_animated_and_every_slider_changes_its_view(browser, tmp_path, 
     )
     with jupyterlab(browser, tmp_path) as lab:
         lab.page.evaluate(RECORD_MAPS)
-        explore(lab, "cw.explore(cw.datasets.iris(), 8)")
+        lab.explore("cw.explore(cw.datasets.iris(), 8)")
         assert lab.page.evaluate("seen.size") >= 5
         threads = lab.value("[thread.name for thread in __import__('threading').enumerate()]")
         assert any(name.startswith("subshell") for name in threads) == (subshells != "disabled")
@@ -75,7 +70,7 @@ def test_the_first_run_says_that_it_is_compiling_and_leaves_the_kernel_free(lab,
 
 
 def test_the_map_has_one_scale_at_every_width(lab):
-    explore(lab, "cw.explore(cw.datasets.iris(), 8, gamma=0.033, q_decay=0.15)")
+    lab.explore("cw.explore(cw.datasets.iris(), 8, gamma=0.033, q_decay=0.15)")
     assert lab.value("[e.gamma, e.q_decay]") == [0.033, 0.15]
     for width in (800, 1920, 1440):
         lab.page.set_viewport_size({"width": width, "height": 900})
@@ -87,7 +82,7 @@ def test_the_map_has_one_scale_at_every_width(lab):
 
 
 def test_the_timeline_by_buttons_scrubber_and_keys(lab):
-    explore(lab, "cw.explore(cw.datasets.iris(), 8)")
+    lab.explore("cw.explore(cw.datasets.iris(), 8)")
     caption, end = lab.find(".cw-caption"), lab.picture(CURVE)
     lab.find(".cw-first").click()
     expect(caption).to_contain_text("objects changed cluster")
@@ -111,7 +106,7 @@ def test_the_timeline_by_buttons_scrubber_and_keys(lab):
 
 
 def test_lasso_range_hover_and_a_dragged_cluster_point(lab):
-    explore(lab, "cw.explore(cw.datasets.iris(), 5)")
+    lab.explore("cw.explore(cw.datasets.iris(), 5)")
     figure, before = lab.find(MAP), [lab.picture(view) for view in (MAP, MATRIX, MEMBERSHIPS)]
     lab.stroke(*(lab.spot(figure, x, y) for x, y in [(0.01, 0.02), (0.5, 0.02), (0.5, 0.92), (0.01, 0.92)]))
     expect(lab.find(".cw-status")).to_contain_text("selected")
@@ -132,7 +127,7 @@ def test_lasso_range_hover_and_a_dragged_cluster_point(lab):
 
 
 def test_tabs_and_downloads(lab, tmp_path):
-    explore(lab, "cw.explore(cw.datasets.eurodist(), 4)")
+    lab.explore("cw.explore(cw.datasets.eurodist(), 4)")
     expect(lab.tab("How many?")).to_contain_text("CLODD draws")
     tab = lab.tab("Each K")
     expect(tab).to_contain_text("Click a chart", timeout=PATIENCE)
@@ -189,7 +184,7 @@ def test_a_bqplot_with_other_class_names_is_named_as_the_cause(lab):
 
 def test_names_are_shown_as_typed(lab):
     names = ["<img src=x onerror=alert(1)>", "$x$", "a & b", "d", "e", "f"]
-    explore(lab, f"cw.explore(pd.DataFrame(np.arange(12).reshape(6, 2) ** 2, index={names}), 6)")
+    lab.explore(f"cw.explore(pd.DataFrame(np.arange(12).reshape(6, 2) ** 2, index={names}), 6)")
     assert set(names[1:]) <= set(lab.map("map.painter.texts"))
     expect(lab.tab("Clusters")).to_contain_text(names[0])
     expect(lab.tab("Clusters")).to_contain_text("$x$")
@@ -212,7 +207,7 @@ def test_names_are_shown_as_typed(lab):
     ids=["vat", "mds", "partition", "groupals", "active", "compare"],
 )
 def test_a_slider_changes_the_picture(lab, call, slider, share, view):
-    explore(lab, call)
+    lab.explore(call)
     before = lab.picture(view)
     lab.drag_slider(slider, share)
     assert lab.changes(view, before)
@@ -221,7 +216,7 @@ def test_a_slider_changes_the_picture(lab, call, slider, share, view):
 
 
 def test_dragging_the_cut_of_a_dendrogram(lab):
-    explore(lab, "cw.HierarchyExplorer(cw.datasets.eurodist())")
+    lab.explore("cw.HierarchyExplorer(cw.datasets.eurodist())")
     tree, before = lab.find(".cw-dendrogram .plotarea_events"), [lab.picture(MAP), lab.picture(MATRIX)]
     lab.stroke(lab.spot(tree, 0.5, 0.3), lab.spot(tree, 0.5, 0.7))
     assert all(map(lab.changes, (MAP, MATRIX), before))
@@ -232,7 +227,7 @@ def test_dragging_the_cut_of_a_dendrogram(lab):
 
 
 def test_the_temperature_slider(lab):
-    explore(lab, "cw.AnnealingExplorer(cw.datasets.iris(), 3)")
+    lab.explore("cw.AnnealingExplorer(cw.datasets.iris(), 3)")
     before = lab.picture(MEMBERSHIPS)
     lab.drag_slider("temperature", 0.0)
     lab.done("K = 1")
@@ -242,7 +237,7 @@ def test_the_temperature_slider(lab):
 
 
 def test_typing_answers(lab):
-    explore(lab, "cw.ActiveExplorer(['cat', 'dog', 'bus', 'car'], 2)")
+    lab.explore("cw.ActiveExplorer(['cat', 'dog', 'bus', 'car'], 2)")
     question = lab.find(".cw-question")
     for number in range(1, 7):
         asked = question.inner_text()

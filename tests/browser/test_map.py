@@ -20,18 +20,13 @@ COUNT_PICTURES = """() => {
 }"""
 
 
-def explore(lab, call):
-    lab.open(f"{IMPORT}e = {call}\ne")
-    lab.settle()
-
-
 def is_drawn_to_one_scale(lab, points):
     ratios = pdist(lab.drawn()[:100]) / pdist(np.array(lab.value(f"{points}[:100].tolist()")))
     return max(ratios) / min(ratios) < 1.01
 
 
 def test_gather_glides_unless_motion_is_to_be_reduced(lab):
-    explore(lab, "cw.explore(np.random.default_rng(0).random((400, 2)), 5)")
+    lab.explore("cw.explore(np.random.default_rng(0).random((400, 2)), 5)")
     assert is_drawn_to_one_scale(lab, "e.result.map_points")
     expect(lab.find(".cw-map text.label")).to_have_text("Distances are exact.")
     lab.page.evaluate(COUNT_PICTURES)
@@ -91,7 +86,7 @@ def test_zoom_and_pan_by_wheel_keys_and_buttons(lab):
 
 
 def test_a_lasso_and_a_drag_while_zoomed_and_flipped(lab):
-    explore(lab, "cw.explore(cw.datasets.iris(), 5)")
+    lab.explore("cw.explore(cw.datasets.iris(), 5)")
     before, picture = lab.drawn(), lab.picture(".cw-map")
     lab.find(".cw-tool-flip").click()
     assert lab.changes(".cw-map", picture)
@@ -116,7 +111,7 @@ def test_a_lasso_and_a_drag_while_zoomed_and_flipped(lab):
 
 
 def test_hover_and_the_lasso_answer_while_the_kernel_is_gone(lab):
-    explore(lab, "cw.explore(cw.datasets.iris(), 3)")
+    lab.explore("cw.explore(cw.datasets.iris(), 3)")
     lab.page.evaluate(
         "jupyterapp.shell.currentWidget.sessionContext.session.kernel._sendMessage = () => {}; null"
     )
@@ -134,7 +129,7 @@ def test_hover_and_the_lasso_answer_while_the_kernel_is_gone(lab):
 def test_every_object_is_drawn_sharply_on_a_dense_screen(lab, browser):
     dense = Lab(browser, lab.folder, *lab.server, path="lab/workspaces/dense", device_scale_factor=2)
     dense.name = "dense"
-    explore(dense, "cw.explore(np.random.default_rng(0).normal(size=(2000, 2)), 4)")
+    dense.explore("cw.explore(np.random.default_rng(0).normal(size=(2000, 2)), 4)")
     assert dense.map("map.canvas.width / map.camera.width") == 2
     covered = """[...map.scene.codes].filter((_, i) => map.canvas.getContext("2d")
         .getImageData(2 * map.painter.objects[2 * i], 2 * map.painter.objects[2 * i + 1], 1, 1)
@@ -149,7 +144,7 @@ def test_it_fits_a_small_window_fills_the_screen_and_has_names(lab):
     page.set_viewport_size({"width": 1280, "height": 720})
     calls = ["cw.compare(cw.datasets.iris(), 3)", "cw.HierarchyExplorer(cw.datasets.eurodist())"]
     for call in (*calls, "cw.explore(cw.datasets.iris().features * [1, 1, 100, 1], 4)"):
-        explore(lab, call)
+        lab.explore(call)
         expect(page.locator("#filebrowser")).to_be_visible()
         last = lab.find(".cw-map, .cw-timeline").last.bounding_box()
         notebook = page.locator(".jp-Notebook").bounding_box()

@@ -10,8 +10,9 @@ from support import reference, shared_table
 
 import cdswidgets as cw
 from cdswidgets.fitting.labels import adjusted_rand
-from cdswidgets.fitting.steps import in_parallel, run
+from cdswidgets.fitting.steps import run
 from cdswidgets.methods.cds import STRATEGIES, cds_steps, read_dispersion
+from cdswidgets.parallel import in_parallel
 
 IRIS = cw.datasets.iris()
 

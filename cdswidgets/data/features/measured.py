@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ...parallel import on_threads
 from ...versioned import Fields
 from ..containers import read_only
 from ..limits import MAX_DENSE_ROWS, check_matrix_size, row_blocks
@@ -34,12 +35,15 @@ class MeasuredRows:
             n, "Use data.sample(5000), or a method that needs no matrix: cds, vat, kmeans, clara."
         )
         matrix = np.empty((n, n))
-        for rows in row_blocks(n, n):
+
+        def fill(rows: slice) -> None:
             block = self.measure.between(self.values[rows], self.values[rows.start :])
             corner = np.triu(block[:, : len(block)], 1)
             block[:, : len(block)] = corner + corner.T
             matrix[rows, rows.start :] = block
             matrix[rows.start :, rows] = block.T
+
+        on_threads(fill, [(rows,) for rows in row_blocks(n, max(n, 4096))])
         return read_only(matrix)
 
     @cached_property

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...fitting.steps import Steps
+from ...parallel import n_threads, on_threads
 from . import kernels
 from .frames import SCALED, Recorder, changed
 from .kernels import Hard
@@ -12,6 +13,7 @@ from .problem import Problem
 
 # One leap in so many goes to a random start. The others stay near the best solution.
 _AFRESH = 3
+_MOST_THREADS = 4
 
 
 def alternate(problem: Problem, state: Hard) -> Iterator[str]:
@@ -52,7 +54,7 @@ def search(recorder: Recorder, best: Hard, n_kicks: int, random: np.random.Gener
     problem, (n_clusters, n_dims) = recorder.problem, best.X.shape
     if n_clusters == 1 or n_kicks == 0:
         return best
-    current, trial = _copy(best), _copy(best)
+    current, trials = _copy(best), [_copy(best) for _ in range(min(_MOST_THREADS, n_threads()))]
     batch = max(1, min(40, 3_000_000 // (problem.n * n_clusters**2)))
     patience = problem.n * n_clusters // 4
     done = last_gain = leaps = 0
@@ -64,18 +66,38 @@ def search(recorder: Recorder, best: Hard, n_kicks: int, random: np.random.Gener
             else:
                 current = problem.state(*problem.random_start(n_clusters, n_dims, random))
         draws, noise = random.random((min(batch, n_kicks - done), 3)), random.random(2 * problem.n)
-        hit = kernels.kick(
-            problem.wd, problem.w, problem.total, current, trial, draws, noise, problem.tolerance
-        )
+        hit, which = _first_gain(problem, current, trials, draws, noise)
         done += len(draws) if hit < 0 else hit + 1
         if hit >= 0:
-            current, trial, last_gain = trial, current, done
+            current, trials[which], last_gain = trials[which], current, done
         if problem.stress(current) >= problem.stress(best) * (1 - 1e-5) - problem.tolerance:
             yield None
             continue
         moved, best = int(np.count_nonzero(current.labels != best.labels)), _copy(current)
         yield recorder.hard("search", best, f"search: kick {done} lowered the stress; {changed(moved)}")
     return (yield from descend(recorder, best, "search"))
+
+
+def _first_gain(
+    problem: Problem, current: Hard, trials: list[Hard], draws: np.ndarray, noise: np.ndarray
+) -> tuple[int, int]:
+    """The first row of `draws` whose kick lowers the stress, or −1, and the trial that holds the outcome.
+
+    Each trial takes a run of the rows, so the answer does not depend on how many there are.
+    """
+    runs, gained = np.array_split(np.arange(len(draws)), len(trials)), set[int]()
+
+    def kick(which: int) -> int:
+        if not len(runs[which]) or min(gained.copy(), default=which) < which:
+            return -1
+        wd, w, total, tolerance = problem.wd, problem.w, problem.total, problem.tolerance
+        hit = kernels.kick(wd, w, total, current, trials[which], draws[runs[which]], noise, tolerance)
+        if hit >= 0:
+            gained.add(which)
+        return hit
+
+    hits = on_threads(kick, [(which,) for which in range(len(trials))])
+    return (int(runs[min(gained)][hits[min(gained)]]), min(gained)) if gained else (-1, 0)
 
 
 def _shaken(problem: Problem, best: Hard, random: np.random.Generator) -> Hard:

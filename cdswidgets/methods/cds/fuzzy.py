@@ -14,6 +14,8 @@ from .problem import Problem
 Checkpoints: TypeAlias = MutableMapping[tuple[object, ...], tuple[np.ndarray, np.ndarray]]
 
 _BLOCK = 40  # rows whose sums come from one matrix product
+# Up to so many objects, a sweep is one call that frees the GIL, and wakes no threads of BLAS.
+_WITHOUT_BLAS = 700
 _MAX_ITERATIONS = 50  # of a step that only prepares the next one
 _TOLERANCE = 1e-5
 
@@ -34,7 +36,8 @@ class Fuzzy:
         self.F, self.X = np.array(memberships, order="C"), np.array(points, order="C")
         G = self.G = self.F**q
         s, mass = G.sum(axis=1), G.sum(axis=0)
-        self.S = G.T @ (problem.wd @ G)
+        # BLAS would wake its threads here too.
+        self.S = (kernels.product(G.T, problem.wd) if problem.n <= _WITHOUT_BLAS else G.T @ problem.wd) @ G
         self.W = G.T @ (problem.w @ G) if problem.weighted else np.outer(mass, mass) - G.T @ G
         self.total = float(np.einsum("ij,ij,j->i", problem.wd, problem.delta, s) @ s) / 2
 
@@ -48,13 +51,18 @@ class Fuzzy:
         problem, G = self.problem, self.G
         wd, delta, w = problem.wd, problem.delta, problem.w
         d, s, mass = kernels.distances(self.X), G.sum(axis=1), G.sum(axis=0)
-        self.F, A = np.empty_like(G), np.empty((0, 0))
-        for start in range(0, problem.n, _BLOCK):
-            B = wd[start : start + _BLOCK] @ G
-            if problem.weighted:
-                A = w[start : start + _BLOCK] @ G
+        self.F, A, Gt = np.empty_like(G), np.empty((0, 0)), np.empty((0, 0))
+        whole = problem.n <= _WITHOUT_BLAS
+        if whole:
+            Gt = np.zeros((len(d) + -len(d) % 4, problem.n))
+            Gt[: len(d)] = G.T
+            A, B = np.empty((2, problem.n, len(Gt)))
+        for start in range(0, problem.n, problem.n if whole else _BLOCK):
+            if not whole:
+                B = wd[start : start + _BLOCK] @ G
+                A = w[start : start + _BLOCK] @ G if problem.weighted else A
             self.total += kernels.allocate_fuzzy(
-                wd, delta, w, start, A, B, d, self.q, self.F, G, s, mass, self.W, self.S
+                wd, delta, w, start, A, B, d, self.q, self.F, G, Gt, s, mass, self.W, self.S
             )
 
     def scale(self) -> None:

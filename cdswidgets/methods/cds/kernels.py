@@ -223,6 +223,19 @@ def allocate(wd: np.ndarray, w: np.ndarray, state: Hard, tolerance: float) -> in
 
 
 @kernel
+def _dot_rows(row: np.ndarray, M: np.ndarray, out: np.ndarray) -> None:
+    """out = M · row, four rows of M at a time. M has a multiple of four, and `out` room for as many."""
+    for l in range(0, len(M), 4):
+        first = second = third = fourth = 0.0
+        for j in range(len(row)):
+            first += row[j] * M[l, j]
+            second += row[j] * M[l + 1, j]
+            third += row[j] * M[l + 2, j]
+            fourth += row[j] * M[l + 3, j]
+        out[l], out[l + 1], out[l + 2], out[l + 3] = first, second, third, fourth
+
+
+@kernel
 def allocate_fuzzy(
     wd: np.ndarray,
     delta: np.ndarray,
@@ -234,6 +247,7 @@ def allocate_fuzzy(
     q: float,
     F: np.ndarray,
     G: np.ndarray,
+    Gt: np.ndarray,
     s: np.ndarray,
     mass: np.ndarray,
     W: np.ndarray,
@@ -241,10 +255,11 @@ def allocate_fuzzy(
 ) -> float:
     """Eq. (22) for a block of rows, one after another. Returns the change in ½ sᵀ (w∘δ²) s.
 
-    Here A and B are the block's rows of w G and (w∘δ) G, and are corrected as earlier rows change. The row
-    sums s and column sums `mass` of G, and W and S, are kept in step.
+    Here A and B are the block's rows of w G and (w∘δ) G, and are corrected as earlier rows change. Given
+    Gt, the transpose of G, each row of them is taken when its turn comes instead. Gt, the row sums s and
+    column sums `mass` of G, and W and S, are kept in step.
     """
-    rows, K = B.shape
+    rows, K = len(B), len(d)
     gamma, a, change = np.empty(K), np.empty(K), np.empty(K)
     exponent = 1.0 / (q - 1.0)
     whole = int(exponent) if exponent == int(exponent) else 0
@@ -252,6 +267,10 @@ def allocate_fuzzy(
     for r in range(rows):
         i = start + r
         left, right = wd[i], delta[i]
+        if Gt.size:
+            _dot_rows(left, Gt, B[r])
+            if w.size:
+                _dot_rows(w[i], Gt, A[r])
         c = 0.0
         for j in range(len(s)):
             c += left[j] * right[j] * s[j]
@@ -282,6 +301,10 @@ def allocate_fuzzy(
             for l in range(K):
                 W[k, l] += change[k] * a[l] + a[k] * change[l]
                 S[k, l] += change[k] * B[r, l] + B[r, k] * change[l]
+        if Gt.size:
+            for k in range(K):
+                Gt[k, i] = G[i, k]
+            continue
         for later in range(r + 1, rows):
             for k in range(K):
                 B[later, k] += left[start + later] * change[k]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...fitting.parallel import in_parallel, n_threads
 from ...fitting.steps import Steps
+from ...parallel import in_parallel, n_threads
 from . import dispersion
 from .anchors import Anchors
 from .euclidean import DistanceSums

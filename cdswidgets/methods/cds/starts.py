@@ -9,7 +9,8 @@ from ...checks import InputError
 from ...data import Dissimilarity
 from ...fitting.geometry import classical_scaling, principal_rotation, with_dims
 from ...fitting.labels import one_hot
-from ...fitting.steps import Steps, in_parallel, random_stream, silently
+from ...fitting.steps import Steps, random_stream, silently
+from ...parallel import in_parallel
 from ..mds import mds_steps
 from ..partition import kmeans_steps
 from . import kernels

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...fitting.labels import harden, one_hot
-from ...fitting.steps import in_parallel, random_stream
+from ...fitting.steps import random_stream
+from ...parallel import in_parallel
 from . import kernels
 from .profiles import Profiles
 from .scaling import State, alternate, linear_scores, quantify

@@ -9,7 +9,8 @@ import numpy as np
 from ...checks import choice, whole
 from ...data import Dissimilarity, as_dissimilarity, content_of
 from ...fitting.geometry import principal_rotation
-from ...fitting.steps import Callback, Frame, Steps, Stop, in_parallel, random_stream, run
+from ...fitting.steps import Callback, Frame, Steps, Stop, random_stream, run
+from ...parallel import in_parallel
 from .criteria import Criterion, Ordinal, Sammon
 from .descent import EXACT, State, descend
 from .meanfield import MeanField, iterate

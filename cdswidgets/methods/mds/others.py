@@ -8,8 +8,8 @@ from ...data.sampling import sample_rows
 from ...fitting.compiled import kernel
 from ...fitting.euclidean import Ruler, ruler_for
 from ...fitting.nearest import nearest
-from ...fitting.parallel import in_parallel, n_threads
 from ...fitting.steps import Steps
+from ...parallel import in_parallel, n_threads
 from .kernels import settle
 
 _STEPS = 20

@@ -10,7 +10,8 @@ import numpy as np
 from ...checks import cluster_count, whole
 from ...data import Dissimilarity, content_of
 from ...fitting.complete import unused_weights
-from ...fitting.steps import Frame, Steps, Stop, in_parallel, random_stream
+from ...fitting.steps import Frame, Steps, Stop, random_stream
+from ...parallel import in_parallel
 from .choices import first_least
 from .result import PartitionResult
 

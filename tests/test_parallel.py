@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import cdswidgets as cw
-from cdswidgets.fitting import parallel
-from cdswidgets.fitting.parallel import in_parallel
+from cdswidgets import parallel
 from cdswidgets.live.worker import Worker
+from cdswidgets.parallel import in_parallel
 
 
 @pytest.fixture(autouse=True)

@@ -26,27 +26,39 @@ def in_parallel(function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) ->
     """
     import joblib
 
-    calls = list(calls)
-    if _nested.get():
-        return [function(*arguments) for arguments in calls]
     backend = joblib.parallel.get_active_backend(prefer="threads")[0]
-    # With a preference for threads, joblib would answer 1 whatever was configured.
-    n_jobs = joblib.parallel.get_active_backend(prefer=None)[1]
-    if not isinstance(backend, joblib.parallel.ThreadingBackend):
-        pool = joblib.Parallel(n_jobs=n_jobs or -1)
-        return pool(joblib.delayed(function)(*arguments) for arguments in calls)
-    # joblib's own threads take 10 ms to answer, which is longer than many a batch.
-    return _Batch(function, calls).run(1 if backend.nesting_level and not n_jobs else n_threads())
+    if _nested.get() or isinstance(backend, joblib.parallel.ThreadingBackend):
+        return on_threads(function, calls)
+    pool = joblib.Parallel(n_jobs=_configured_jobs() or -1)
+    return pool(joblib.delayed(function)(*arguments) for arguments in calls)
+
+
+def on_threads(function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> list[T]:
+    """As `in_parallel`, for calls that must share memory. joblib's own threads take 10 ms to answer."""
+    calls = list(calls)
+    if _nested.get() or len(calls) < 2:
+        return [function(*arguments) for arguments in calls]
+    return _Batch(function, calls).run(n_threads())
 
 
 def n_threads() -> int:
     """`n_jobs` as joblib counts it. Background work, such as an explorer's, leaves a core to the screen."""
     import joblib
 
-    n_jobs = joblib.parallel.get_active_backend(prefer=None)[1]
-    if not n_jobs:
+    if _nested.get():
+        return 1
+    if not (n_jobs := _configured_jobs()):
+        if joblib.parallel.get_active_backend(prefer="threads")[0].nesting_level:
+            return 1
         n_jobs = -2 if threading.current_thread().daemon and not _urgent.get() else -1
     return n_jobs if n_jobs > 0 else max(1, n_cores() + 1 + n_jobs)
+
+
+def _configured_jobs() -> int | None:
+    import joblib
+
+    # With a preference for threads, joblib would answer 1 whatever was configured.
+    return joblib.parallel.get_active_backend(prefer=None)[1]
 
 
 def on_all_cores(steps: Generator[Any, None, T]) -> Generator[Any, None, T]:
