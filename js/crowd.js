@@ -79,8 +79,10 @@ export class Crowd {
       // The lot is a hash, so that the order of the rows favours no colour.
       const hash = Math.imul(start, 0x9e3779b1) >>> 2;
       const i = start + (((hash >>> 14) * stride) >>> 16);
-      const x = (at[2 * i] = left + points[2 * i] * scale) * density;
-      const y = (at[2 * i + 1] = top - points[2 * i + 1] * scale) * density;
+      at[2 * i] = left + points[2 * i] * scale;
+      at[2 * i + 1] = top - points[2 * i + 1] * scale;
+      const x = at[2 * i] * density;
+      const y = at[2 * i + 1] * density;
       if (!(x >= 0 && y >= 0 && x < width && y < height)) continue;
       if (total < CROWDED) found[total] = i;
       total++;

@@ -1,3 +1,4 @@
+import gc
 import os
 
 # Idle BLAS threads spin, and take time from the other test process. Kernels and servers inherit this.
@@ -6,6 +7,18 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import pytest
+
+
+def pytest_collection_modifyitems(items):
+    """The readers need no kernels. While they run, the browser tests compile those into the shared cache."""
+    items.sort(key=lambda item: not item.nodeid.startswith("tests/data/"))
+
+
+@pytest.fixture(autouse=True, scope="module")
+def frozen_heap():
+    """Explorers collect garbage when they rest, and need not search what earlier tests have loaded."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture

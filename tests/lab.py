@@ -20,6 +20,23 @@ from playwright.sync_api import expect, sync_playwright
 PATIENCE = 60_000  # milliseconds; a first fit may have to compile
 expect.set_options(timeout=20_000)
 _MOVING = "root => [...root.querySelectorAll('.cw-layer')].some(layer => layer.map.moving)"
+_STATUS = "jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status"
+_REPLACE_CELLS = """async ([sources, code]) => {
+    const {content: {model: {sharedModel: cells}}, sessionContext} = jupyterapp.shell.currentWidget;
+    const old = cells.cells.length;
+    cells.insertCells(0, sources.map(source => ({cell_type: "code", source, metadata: {trusted: true}})));
+    cells.deleteCellRange(sources.length, sources.length + old);
+    const {content} = await sessionContext.session.kernel.requestExecute({code, silent: true}).done;
+    if (content.status !== "ok") throw Error(content.evalue);
+}"""
+_FORGET = """
+import ipywidgets
+from cdswidgets.shell.explorer import Explorer
+for old in list(ipywidgets.widgets.widget._instances.values()):
+    if isinstance(old, Explorer):
+        old.close()
+%reset_selective -f ^[a-z]+$
+"""
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -200,7 +217,7 @@ class Page:
 
 
 class Lab(Page):
-    """One JupyterLab page, with a new notebook for each `open`."""
+    """One JupyterLab page, with one notebook at a time."""
 
     def __init__(self, browser, folder, address, token, path="lab", **options):
         super().__init__(browser, **options)
@@ -235,14 +252,21 @@ class Lab(Page):
         self.command("docmanager:open", path=name)
         self.run_all()
 
+    def run(self, *sources):
+        """Run cells in place of the last ones, in their kernel if it still lives. That saves its imports."""
+        if not self.page.evaluate(f"['idle', 'busy'].includes({_STATUS})"):
+            return self.open(*sources)
+        self.page.evaluate(_REPLACE_CELLS, [sources, _FORGET])
+        expect(self.page.locator(".cw-explorer")).to_have_count(0)
+        return self.run_all()
+
     def explore(self, call):
         """Show the explorer `e` that a call gives, and wait until it is at rest."""
-        self.open(f"import cdswidgets as cw, numpy as np, pandas as pd\ne = {call}\ne")
+        self.run(f"import cdswidgets as cw, numpy as np, pandas as pd\ne = {call}\ne")
         self.settle()
 
     def run_all(self):
-        ready = "jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
-        self.page.wait_for_function(ready, timeout=PATIENCE)
+        self.page.wait_for_function(f"{_STATUS} === 'idle'", timeout=PATIENCE)
         self.command("notebook:run-all-cells")
 
     def value(self, expression):

@@ -15,7 +15,7 @@ from cdswidgets.parallel import in_parallel
 
 @pytest.fixture(autouse=True)
 def three_cores(monkeypatch):
-    monkeypatch.setattr(parallel, "_n_cores", lambda: 3)
+    monkeypatch.setattr(parallel, "n_cores", lambda: 3)
     monkeypatch.setattr(parallel, "_last_seconds", {})
 
 
@@ -101,6 +101,7 @@ def test_the_first_error_is_raised_and_the_other_calls_are_dropped():
         (lambda x: cw.mds(x, n_starts=5), "points"),
         (lambda x: cw.groupals(x, 4, n_starts=16), "object_points"),
         (lambda x: cw.cds(x, 7, strategy="multistart"), "object_points"),
+        (lambda x: cw.cds(np.tile(x, (10, 10)) + np.arange(800)[:, None] % 7, 7), "object_points"),
         (lambda x: cw.cds(np.tile(x, (150, 1)), 3, effort=0), "object_points"),
     ],
 )

@@ -43,20 +43,25 @@ def choose_k(
     `"lack_of_fit_by_dims"`. `suggested` marks that count's row, unless it lies beyond the range asked for.
     A K that is not below the number of objects is left out, and more than 600 objects are sampled.
     """
-    return run(choose_k_steps(data, n_clusters, n_dims, seed=seed))
+    return run(choose_k_steps(data, n_clusters, n_dims, seed=seed, at_once=True))
 
 
 def choose_k_steps(
-    data: Any, n_clusters: Iterable[int] = range(2, 13), n_dims: int = 2, *, seed: int = 0
+    data: Any,
+    n_clusters: Iterable[int] = range(2, 13),
+    n_dims: int = 2,
+    *,
+    seed: int = 0,
+    at_once: bool = False,
 ) -> Steps[pd.DataFrame]:
-    """`choose_k` as a generator whose frames are the table so far."""
+    """`choose_k` as a generator whose frames are the table so far. With `at_once` no thread waits for a frame."""
     everything, n_dims = as_dissimilarity(data), whole("n_dims", n_dims, 1)
     data = everything.sample(_SAMPLE, seed)
     counts = _counts(n_clusters, len(data))
     blocks = yield from silently(clodd_steps(data, max_clusters=min(100, counts[-1]), seed=seed))
     references = _references(data, random_stream(seed, 0))
     rows: list[dict[str, Any]] = []
-    step = 1 if n_threads() == 1 else 6 * n_threads()
+    step = len(counts) if at_once else n_threads()
     for first in range(0, len(counts), step):
         # The longest first, so that the threads end together.
         calls = [(data, references, k, n_dims, seed) for k in reversed(counts[first : first + step])]

@@ -88,7 +88,9 @@ def _to_medoids(
 
 def _to_implied_centroids(data: Dissimilarity, clusters: np.ndarray) -> np.ndarray:
     """From dissimilarities alone: |x_i − centroid|² = Σ_j δ²_ij / n − Σ_hj δ²_hj / (2n²) over the members."""
-    means, masses = mean_to_members(data, clusters, power=2)
+    means, masses = mean_to_members(
+        data, clusters, power=1 if content_of(data).metric == "sqeuclidean" else 2
+    )
     own, sizes = (clusters, np.arange(len(data))), np.bincount(clusters)
     pair_sums = np.bincount(clusters, np.nan_to_num(means[own]) * masses[own])
     pair_masses = np.bincount(clusters, masses[own])

@@ -186,7 +186,10 @@ def picture_of(result: Result) -> Picture:
 
 def findings_of(result: Result, metadata: Any = None) -> Findings:
     if (labels := labels_of(result)) is None:
-        raise InputError(f"This {type(result).__name__} has no clusters. Fit it with n_clusters.")
+        raise InputError(
+            f"This {type(result).__name__} has no clusters to describe. Use a fit that has, such as "
+            "cw.cds(result.data, n_clusters)."
+        )
     data = result.data
     sheet = None if metadata is None else read_metadata(metadata, result.names, named_by=named_by(data))[0]
     groups = data.groups if isinstance(data, Dissimilarity) else None

@@ -13,9 +13,9 @@ class _Watch(event.Listener):
         self.listeners: WeakKeyDictionary[Any, Callable[[Any], None]] = WeakKeyDictionary()
 
     def on_start(self, started: Any) -> None:
-        self.count += not self.depth and started.data["dispatcher"].py_func.__module__.startswith(
-            "cdswidgets."
-        )
+        # This hears the user's own kernels too, and those may have no module.
+        module = getattr(getattr(started.data["dispatcher"], "py_func", None), "__module__", None)
+        self.count += not self.depth and str(module).startswith("cdswidgets.")
         self.depth += 1
         for owner, listener in list(self.listeners.items()):
             listener(owner)

@@ -61,9 +61,17 @@ class MeasuredExplorer(Explorer[F, R]):
     _kept: tuple[int, list[int]] | None = None  # how many objects were given, and which are left out
     _emptied = frozenset[str]()  # those left out for lack of values, until the columns change again
 
-    def __init__(self, data: Any, *values: Any, rows: int | str | None = None, **settings: Any) -> None:
+    def __init__(
+        self,
+        data: Any,
+        *values: Any,
+        groups: Any = None,
+        metadata: Any = None,
+        rows: int | str | None = None,
+        **settings: Any,
+    ) -> None:
         self._opening_rows = rows
-        super().__init__(data, *values, **settings)
+        super().__init__(data, *values, groups=groups, metadata=metadata, **settings)
 
     def _open(self, data: Any, groups: Any, saved: Result | None) -> R | None:
         if saved is not None:

@@ -1,5 +1,6 @@
 """`choose_k` finds planted clusters, and says so where there are none."""
 
+import joblib
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
@@ -57,7 +58,8 @@ def test_it_says_when_the_answer_lies_beyond_the_range():
 
 def test_the_columns_are_what_they_say():
     data, frames = cw.datasets.three_clouds(), []
-    table = run(choose_k_steps(data, [4, 2, 3, 3, 500]), frames.append)
+    with joblib.parallel_config(n_jobs=2):
+        table = run(choose_k_steps(data, [4, 2, 3, 3, 500]), frames.append)
     assert table.index.tolist() == [2, 3, 4]
     assert [len(frame) for frame in frames] == [2, 3]
     parts = ["lack_of_homogeneity", "lack_of_spatial_fit", "among_error", "within_error"]

@@ -42,6 +42,8 @@ def test_the_simplified_width_uses_centroids_with_or_without_features():
     expected = simplified(cdist(X, [X[k == LABELS].mean(axis=0) for k in range(5)]), LABELS)
     assert cw.silhouette(X, LABELS, kind="simplified") == pytest.approx(expected)
     assert cw.silhouette(pdist(X), LABELS, kind="simplified") == pytest.approx(expected)
+    squared = cw.Dissimilarity.from_features(X, "sqeuclidean")
+    assert cw.silhouette(squared, LABELS, kind="simplified") == pytest.approx(expected)
     weighted = cw.Dissimilarity(pdist(X), weights=np.full(780, 3.0))
     assert cw.silhouette(weighted, LABELS, kind="simplified") == pytest.approx(expected)
 

@@ -11,7 +11,7 @@ def browser():
         yield browser
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def shared_lab(browser, tmp_path_factory):
     with jupyterlab(browser, tmp_path_factory.mktemp("lab")) as lab:
         yield lab

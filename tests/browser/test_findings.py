@@ -16,7 +16,7 @@ def test_from_an_upload_to_a_report_that_opens_offline(lab, browser, tmp_path):
     penguins = cw.datasets.penguins()
     table = penguins.features.assign(species=penguins.groups)
     table.to_csv(tmp_path / "penguins.csv", index=False)
-    lab.open("import cdswidgets as cw\ne = cw.explore()\ne")
+    lab.run("import cdswidgets as cw\ne = cw.explore()\ne")
     with lab.page.expect_file_chooser(timeout=PATIENCE) as chooser:
         lab.page.get_by_role("button", name="Upload a file").click(timeout=PATIENCE)
     chooser.value.set_files(tmp_path / "penguins.csv")

@@ -62,11 +62,13 @@ def test_a_fit_is_animated_and_every_slider_changes_its_view(browser, tmp_path, 
         assert not lab.errors
 
 
-def test_the_first_run_says_that_it_is_compiling_and_leaves_the_kernel_free(lab, tmp_path):
+def test_the_first_run_shows_a_map_says_that_it_is_compiling_and_leaves_the_kernel_free(lab, tmp_path):
     empty_cache = f"import os; os.environ['NUMBA_CACHE_DIR'] = {str(tmp_path)!r}\n"
     lab.open(f"{empty_cache}{IMPORT}e = cw.explore(cw.datasets.iris())\ne")
     expect(lab.find(".cw-status")).to_contain_text("compiling", timeout=PATIENCE)
+    lab.page.wait_for_function("document.querySelector('.cw-layer')?.map?.painter.objects.length === 300")
     assert lab.value("e.result is None")
+    lab.close_notebooks()
 
 
 def test_the_map_has_one_scale_at_every_width(lab):
@@ -149,7 +151,7 @@ def test_tabs_and_downloads(lab, tmp_path):
 
 
 def test_two_explorers_do_not_disturb_each_other(lab):
-    lab.open(
+    lab.run(
         f"{IMPORT}a = cw.explore(cw.datasets.iris(), 4)\nb = cw.explore(cw.datasets.iris(), 4)\ndisplay(a, b)"
     )
     lab.settle(0)
@@ -173,13 +175,16 @@ def test_a_bqplot_with_other_class_names_is_named_as_the_cause(lab):
         const areas = () => document.querySelectorAll(".plotarea_events");
         window.renaming = new MutationObserver(() => areas().forEach(area => area.removeAttribute("class")));
         renaming.observe(document.body, {childList: true, subtree: true, attributes: true});
+        // The bridge looks for them every 50 ms for half a minute.
+        window.slowly = setTimeout;
+        window.setTimeout = (call, delay, ...rest) => slowly(call, delay === 50 ? 0 : delay, ...rest);
     }"""
     lab.page.evaluate(rename)
     try:
-        lab.open("import cdswidgets as cw\ncw.explore(cw.datasets.iris(), 3)")
+        lab.run("import cdswidgets as cw\ncw.explore(cw.datasets.iris(), 3)")
         expect(lab.find(".cw-error")).to_contain_text("bqplot", timeout=60_000)
     finally:
-        lab.page.evaluate("renaming.disconnect()")
+        lab.page.evaluate("renaming.disconnect(); window.setTimeout = slowly; null")
 
 
 def test_names_are_shown_as_typed(lab):

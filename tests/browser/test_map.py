@@ -48,7 +48,7 @@ def test_gather_glides_unless_motion_is_to_be_reduced(lab):
 
 
 def test_zoom_and_pan_by_wheel_keys_and_buttons(lab):
-    lab.open(f"{IMPORT}e = cw.explore(cw.datasets.iris(), 5)\ne", "print('\\n' * 80)")
+    lab.run(f"{IMPORT}e = cw.explore(cw.datasets.iris(), 5)\ne", "print('\\n' * 80)")
     lab.page.evaluate("jupyterapp.shell.currentWidget.content.scrollToItem(0, 'start').then(() => null)")
     lab.settle()
     page, home = lab.page, lab.drawn()

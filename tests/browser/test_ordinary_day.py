@@ -28,7 +28,7 @@ def run_again(lab):
 
 def test_the_picture_outlives_the_kernel(lab):
     page = lab.page
-    lab.open("import cdswidgets as cw\ncw.explore(cw.datasets.iris(), 4)")
+    lab.run("import cdswidgets as cw\ncw.explore(cw.datasets.iris(), 4)")
     lab.settle()
     expect(page.locator(STILL)).to_be_attached(timeout=PATIENCE)
     first = page.locator(STILL).get_attribute("src")

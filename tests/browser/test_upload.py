@@ -24,7 +24,7 @@ def test_an_upload(lab, tmp_path):
     cw.datasets.eurodist().to_frame().to_csv(tmp_path / "roads.csv", sep=";")
     np.savetxt(tmp_path / "large.csv", np.random.default_rng(0).normal(size=(60, 9000)), delimiter=",")
     assert (tmp_path / "large.csv").stat().st_size > 12 << 20
-    lab.open(f"{IMPORT}e = cw.explore(n_clusters=2)\ne")
+    lab.run(f"{IMPORT}e = cw.explore(n_clusters=2)\ne")
     upload(lab, tmp_path / "large.csv")
     expect(lab.page.locator(".cw-upload progress")).to_be_visible()
     lab.done(number=1)
@@ -35,7 +35,7 @@ def test_an_upload(lab, tmp_path):
 
 
 def test_an_ambiguous_file_is_settled_in_the_widget(lab):
-    lab.open(f"{IMPORT}e = cw.explore({str(CASES / 'fastani.matrix')!r}, 2)\ne")
+    lab.run(f"{IMPORT}e = cw.explore({str(CASES / 'fastani.matrix')!r}, 2)\ne")
     expect(lab.page.locator(".cw-first-rows")).to_contain_text("89.500000", timeout=PATIENCE)
     lab.page.get_by_role("button", name="Similarities in percent").click()
     lab.done(number=1)

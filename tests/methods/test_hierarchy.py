@@ -200,6 +200,13 @@ def total(cost_of, x, labels):
     return sum(cost_of(x[labels == k]) for k in set(labels))
 
 
+@pytest.mark.parametrize("method", ["2-means", "monothetic"])
+def test_squared_distances_are_not_squared_again(method):
+    x = np.random.default_rng(0).normal(size=(14, 3))
+    squared = cw.hierarchy(cw.Dissimilarity.from_features(x, "sqeuclidean"), method)
+    np.testing.assert_allclose(squared.linkage, cw.hierarchy(x, method).linkage)
+
+
 @pytest.mark.parametrize("metric", ["euclidean", "sqeuclidean"])
 def test_ward_merges_what_adds_least_to_the_sum_of_squares(metric):
     x = np.random.default_rng(0).normal(size=(14, 3))

@@ -60,7 +60,7 @@ def _grow(data: Any, method: str) -> Steps[HierarchyResult]:
             data=data, parameters={"method": method}, notes=notes + remarks, linkage=linkage
         )
     matrix = complete_matrix(data, _TITLE)
-    if method in ("ward", "2-means") and content.metric == "sqeuclidean":
+    if method in ("ward", "2-means", "monothetic") and content.metric == "sqeuclidean":
         matrix = np.sqrt(matrix)
         notes += ("The distances are squared already, so they were not squared again.",)
     yield None
