@@ -54,7 +54,7 @@ def choose_k_steps(
     seed: int = 0,
     at_once: bool = False,
 ) -> Steps[pd.DataFrame]:
-    """`choose_k` as a generator whose frames are the table so far. With `at_once` no thread waits for a frame."""
+    """`choose_k` as a generator of the table so far. With `at_once` no thread waits for a frame."""
     everything, n_dims = as_dissimilarity(data), whole("n_dims", n_dims, 1)
     data = everything.sample(_SAMPLE, seed)
     counts = _counts(n_clusters, len(data))

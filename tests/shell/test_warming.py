@@ -22,7 +22,9 @@ def first_run(monkeypatch):
 def blocks_are_right(opened):
     explorer = opened(cw.CDSExplorer(cw.datasets.votes(), 2))
     explorer.wait()
-    return list(explorer.clodd.sizes) == list(cw.clodd(cw.vat(explorer.data, improved=explorer.improved)).sizes)
+    return list(explorer.clodd.sizes) == list(
+        cw.clodd(cw.vat(explorer.data, improved=explorer.improved)).sizes
+    )
 
 
 def test_the_blocks_follow_once_the_other_process_is_done(first_run, opened):
