@@ -75,7 +75,7 @@ def test_an_explorers_worker_leaves_a_core_free():
 
 def test_calls_that_were_quick_start_no_thread(monkeypatch):
     monkeypatch.setattr(parallel, "_WORTH_SHARING", 60)
-    in_parallel(threading.get_ident, [()])
+    in_parallel(threading.get_ident, [()] * 2)
     monkeypatch.setattr(threading, "Thread", None)
     assert set(in_parallel(threading.get_ident, [()] * 50)) == {threading.get_ident()}
 
