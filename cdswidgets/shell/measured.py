@@ -189,7 +189,8 @@ class MeasuredExplorer(Explorer[F, R]):
                     action("Bring back", "Fit all objects again.", "restore"),
                 )
             )
-        return [*lines, *rows_line(len(self._data), self._whole, self._most_rows)]
+        fitted = self.result is not None
+        return [*lines, *rows_line(len(self._data), self._whole, self._most_rows, fitted=fitted)]
 
     def _contents(self) -> Contents:
         contents = super()._contents()

@@ -39,7 +39,7 @@ def sample_note(count: int, data: Dissimilarity) -> str:
     return f"This is a random sample of {count:,} of the {len(data):,} rows."
 
 
-def rows_line(count: int, data: Dissimilarity, most: float) -> list[Markup]:
+def rows_line(count: int, data: Dissimilarity, most: float, *, fitted: bool) -> list[Markup]:
     """The line that says so if `count` is not all of `data`, with the way there and back."""
     if count < len(data):
         offer = action("Show all rows", "Draw, select, describe and export every row.", "shown", "all")
@@ -47,4 +47,5 @@ def rows_line(count: int, data: Dissimilarity, most: float) -> list[Markup]:
     if content_of(data).dense:
         return []
     back = action("Back to a sample", f"Go on with {STAND_INS:,} random rows, which is quicker.", "shown")
-    return [tag("div", f"All {count:,} rows are on show. ", back)]
+    text = f"All {count:,} rows are on show. " if fitted else f"Bringing in all {count:,} rows… "
+    return [tag("div", text, back)]

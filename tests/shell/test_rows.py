@@ -89,8 +89,11 @@ def test_one_click_keeps_the_clusters_their_names_and_the_selection(opened):
     before = explorer.wait()
     explorer.cluster_names, explorer.selection = {2: "ours"}, [before.names[7]]
     colors = explorer._state.shown.colors
+    said = []
+    explorer.observe(lambda _: said.append("".join(explorer._headlines())), "result")
     act(explorer, "shown", "all")
     after = explorer.wait()
+    assert "Bringing in all 12,000 rows" in said[0]
     np.testing.assert_array_equal(after.to_frame()["cluster"][list(before.names)], before.labels)
     assert explorer.cluster_names == {2: "ours"} and explorer._state.shown.colors == colors
     assert [after.names[i] for i in explorer.selection] == [before.names[7]]
