@@ -42,6 +42,11 @@ export class Camera {
     return [this.width / 2 - x * this.scale, this.height / 2 + y * this.scale];
   }
 
+  /** How far an edge of the view has to go to fit `extent`. @param {number[]} extent */
+  wayTo(extent) {
+    return Math.max(...extent.map((side, i) => Math.abs(side - this.#box[i])));
+  }
+
   /** Fit `extent`. On the way to a result the view only widens, so that it does not pump.
    * @param {number[]} extent @param {boolean} final @param {number} time @param {number} duration */
   aim(extent, final, time, duration) {

@@ -103,7 +103,8 @@ export class MapCanvas {
     if (String(scene.legend) !== String(this.scene?.legend)) this.#showLegend(scene.legend);
     // The way starts one frame ago, so that the very next paint has moved.
     const now = performance.now() - 16;
-    this.camera.aim(scene.extent, scene.final, now, this.#motion.head(scene, now));
+    const duration = this.#motion.head(scene, now, this.camera.wayTo(scene.extent));
+    this.camera.aim(scene.extent, scene.final, now, duration);
     [this.scene, this.moving] = [scene, true];
     this.repaint();
   }

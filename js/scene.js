@@ -27,6 +27,16 @@
 // A step lasts until the next one is due. A result glides slowly enough to be followed.
 const STEP_MILLISECONDS = 170;
 const GLIDE_MILLISECONDS = 380;
+// A glide over less than this share of the map takes less time.
+const LONG_WAY = 0.25;
+
+/** The longest way along an axis, among about a thousand points. @param {Float32Array} from @param {Float32Array} to */
+function farthest(from, to) {
+  const stride = 1 + 2 * Math.floor(to.length / 4000);
+  let way = 0;
+  for (let i = 0; i < to.length; i += stride) way = Math.max(way, Math.abs(to[i] - from[i]) || 0);
+  return way;
+}
 
 /** @param {Float32Array} now @param {Float32Array} from @param {Float32Array} to @param {number} share
  * @param {Uint32Array} [only] */
@@ -50,8 +60,9 @@ export class Motion {
   #duration = 0;
   #arrived = false;
 
-  /** Set off for `scene`. Returns the milliseconds that the way takes. @param {Scene} scene @param {number} time */
-  head(scene, time) {
+  /** Set off for `scene`, while the view's edges go `viewWay`. Returns the milliseconds that the way takes.
+   * @param {Scene} scene @param {number} time @param {number} viewWay */
+  head(scene, time, viewWay) {
     const before = this.#scene;
     const continues = before?.objects.length === scene.objects.length && before.unit === scene.unit;
     const { front } = scene;
@@ -71,9 +82,15 @@ export class Motion {
     });
     this.clusters = this.#clustersFrom.slice();
     const still = !continues || matchMedia("(prefers-reduced-motion: reduce)").matches;
-    this.#duration = still ? 0 : scene.final ? GLIDE_MILLISECONDS : STEP_MILLISECONDS;
+    this.#duration = still ? 0 : scene.final ? this.#glideTo(scene, viewWay) : STEP_MILLISECONDS;
     [this.#scene, this.#start, this.#arrived] = [scene, time, false];
     return this.#duration;
+  }
+
+  /** @param {Scene} scene @param {number} viewWay */
+  #glideTo({ objects, clusters, extent: [left, bottom, right, top] }, viewWay) {
+    const way = Math.max(viewWay, farthest(this.#objectsFrom, objects), farthest(this.#clustersFrom, clusters));
+    return GLIDE_MILLISECONDS * Math.min(1, Math.sqrt(way / LONG_WAY / (Math.max(right - left, top - bottom) || 1)));
   }
 
   /** Move on to this time. Returns whether there is further to go. @param {number} time */

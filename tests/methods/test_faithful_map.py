@@ -9,6 +9,7 @@ from sklearn.datasets import load_digits
 from sklearn.metrics import silhouette_score
 
 import cdswidgets as cw
+from cdswidgets.methods.mds import faithful
 from cdswidgets.pictures.map import PARTED, SHARPENED
 
 
@@ -88,6 +89,13 @@ def test_every_row_of_a_long_table_gets_its_place():
     table = np.random.default_rng(0).random((12_000, 2))
     points = cw.cds(table, 4).map_points
     np.testing.assert_allclose(pdist(points[::20]), pdist(table[::20]), atol=0.002)
+
+
+def test_the_others_are_placed_once_while_the_landmarks_stay(monkeypatch):
+    data = cw.as_dissimilarity(np.random.default_rng(0).normal(size=(1500, 3)) * [4, 2, 1])
+    first = cw.cds(data, 5).map_points
+    monkeypatch.setattr(faithful, "place_all", None)
+    np.testing.assert_allclose(pdist(cw.cds(data, 8).map_points), pdist(first))
 
 
 def test_maps_that_flatter_their_clusters_say_so():

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...data import Dissimilarity, content_of
+from ...fitting.geometry import turned_onto
 from ...fitting.guides import guide_of
 from ...fitting.steps import Steps, random_stream, run, silently
 from ...pictures.map import MapPicture, map_picture
@@ -20,6 +21,8 @@ _ENOUGH_LINKS = 50
 _ANCHORS_OF_A_LONG_TABLE = 200
 # A map that follows a fit is given up if its stress is this much above that of a map made afresh.
 _TOLERATED = 1.02
+# Landmarks that have moved by less than this share of their spread are not worth placing everyone again.
+_UNSEEN = 0.02
 # In a map as poor as this, landmarks have settled into places that suit only one another.
 _POOR = 0.2
 
@@ -50,11 +53,17 @@ def faithful_steps(
     # The axes that `start` does not use are filled from what its others leave out.
     if start is not None and (used := np.ptp(start[rows], axis=0) > 0).any():
         following = yield from _fit(part, n_dims, start[rows][:, used])
-        if following.stress <= _TOLERATED * best.stress + 1e-6:
+        same = part is not data and _look_alike(following.points, best.points)
+        if following.stress <= _TOLERATED * best.stress + 1e-6 and not same:
             best = following
     if best.everyone is None:
         best.everyone = best.points if part is data else (yield from _with_the_others(data, rows, best))
     return best.everyone
+
+
+def _look_alike(points: np.ndarray, others: np.ndarray) -> bool:
+    rotation, shift = turned_onto(points, others)
+    return bool(np.mean((points @ rotation + shift - others) ** 2) <= _UNSEEN**2 * others.var(axis=0).mean())
 
 
 def _with_the_others(data: Dissimilarity, rows: np.ndarray, fitted: _Fitted) -> Steps[np.ndarray]:
