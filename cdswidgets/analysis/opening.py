@@ -52,6 +52,11 @@ def verdict_line(assessment: Assessment, k: int | None, beyond_cds: bool, tracin
             else "The groups may be chance."
         )
         return f"{evidence.headline} {rest}"
-    if beyond_cds and tracing and (k or 0) >= assessment.n_clusters:
-        return f"{evidence.headline} CDS cannot give them, so {k} points trace them."
-    return f"{evidence.headline} CDS cannot give them." if beyond_cds else evidence.headline
+    count = assessment.n_clusters
+    if beyond_cds and tracing and (k or 0) > count:
+        rest = f" Showing the {count}. K = {count} would cut across them, so {k} points trace them."
+    elif beyond_cds and tracing:
+        rest = f" Showing the {count}, and not this fit's clusters."
+    else:
+        rest = f" This fit cuts across the {count}." if beyond_cds and k == count else ""
+    return evidence.headline + rest

@@ -14,7 +14,7 @@ from .shares import SQUARING, shares_among
 
 # Five times the spread of the rest is more than like things differ by, be they columns or objects.
 _TIMES = 5
-_NEARLY_ALL = 0.9
+_MOST, _NEARLY_ALL = 0.5, 0.9
 _FEWEST_OBJECTS = 8
 _NAMED = 12
 # The metrics that take columns in their own units. Ecologists mean abundant species to weigh more.
@@ -70,7 +70,9 @@ def _loud_columns(content: Content, left_out: tuple[int, ...]) -> Caution | None
     times = _TIMES**2 if content.metric in SQUARING else _TIMES
     for count in range(1, min(3, len(ranked))):
         share = ranked[:count].sum()
-        if share >= _NEARLY_ALL and ranked[count - 1] >= times * np.median(ranked[count:]):
+        # A column that is louder than every other decides the fit with less, as age does in a survey.
+        usual, loudest = np.median(ranked[count:]), ranked[count]
+        if share >= _MOST and ranked[count - 1] >= times * (usual if share >= _NEARLY_ALL else loudest):
             subject = "Column {} makes" if count == 1 else "Columns {} and {} make"
             return Caution(
                 f"{subject.format(*map(shown, labels))} up {min(share, 0.999):.1%} of the distances, "

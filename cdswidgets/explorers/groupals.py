@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..checks import InputError
 from ..data import Dissimilarity, as_table
+from ..data.features.roles import assign_roles
 from ..data.names import names_of, order_by_name
 from ..fitting.guides import guide_of
 from ..fitting.result import Result
@@ -41,6 +42,7 @@ from ..shell.state import Settings, State, Subject
 from ..views.bars import Bars
 from ..views.base import View
 from ..views.text import Text, box
+from ..wording import counted
 
 
 class _Levels(Parameter):
@@ -110,7 +112,7 @@ class GroupalsExplorer(Explorer[GroupalsFrame, GroupalsResult]):
         if isinstance(groups, pd.Series):
             groups = groups.iloc[order_by_name(groups.index, names, "groups")]
         self._given_groups = None if groups is None else np.asarray(groups, dtype=object)
-        self._sheet = self._matched_metadata(table, names)
+        self._sheet = self._matched_metadata(table, assign_roles(table, None).names)
         self._state.subject = self._subject({})
         self.levels = {}
         return saved if isinstance(saved, GroupalsResult) else None
@@ -122,7 +124,7 @@ class GroupalsExplorer(Explorer[GroupalsFrame, GroupalsResult]):
             groups = self._table[use.groups].to_numpy(dtype=object)
         return Subject(
             self._data,
-            names_of(self._data.index),
+            assign_roles(self._data, None).names,
             groups,
             self._guide,
             table=self._table,
@@ -180,7 +182,8 @@ class GroupalsExplorer(Explorer[GroupalsFrame, GroupalsResult]):
         return super()._settings_of(result) | {"levels": result.levels}
 
     def _title(self) -> str:
-        return f"{len(self._data):,} objects · {self._data.shape[1]} variables"
+        parts = [self._origin, f"{len(self._data):,} objects", counted(len(self.levels), "variable")]
+        return " · ".join(filter(None, parts))
 
     def _build(self) -> tuple[Sequence[Sequence[View]], Sequence[Panel]]:
         self._map, self._importance = (

@@ -11,6 +11,8 @@ from .tags import Markup, action, bar, joined, note, row, swatch, table, tag
 
 MOST_CLUSTERS = 30
 _HEIGHT = 24
+# In a smaller cluster even the most extreme values can seldom be told from chance.
+_FEWEST = 5
 
 
 def cluster_rows(
@@ -27,7 +29,8 @@ def cluster_rows(
             name = tag(
                 "input", value=name, placeholder="name it", title=label, aria_label=label, act="name", key=k
             )
-        phrase = [findings.phrases[k] or note("nothing stands out")] if has_columns else []
+        no_phrase = note("too few to tell" if size < _FEWEST else "nothing stands out")
+        phrase = [findings.phrases[k] or no_phrase] if has_columns else []
         typical = ", ".join(shortened(member, 32) for member in findings.typical[k])
         share = f"{size:,} ({size / len(findings.labels):.0%})"
         rows.append(row(number, *([name] if live or names else []), share, *phrase, typical))
@@ -37,7 +40,17 @@ def cluster_rows(
         "size",
         *(["what sets it apart"] if has_columns else []),
     ]
-    return table([*head, "most typical"], rows, "cw-clusters")
+    return joined([table([*head, "most typical"], rows, "cw-clusters"), _doubtful(findings, noun)])
+
+
+def _doubtful(findings: Findings, noun: str) -> Markup:
+    doubtful = np.flatnonzero(findings.standing.doubtful)
+    if not len(doubtful):
+        return Markup()
+    worst = doubtful[np.argsort(findings.standing.silhouette[doubtful], kind="stable")[:3]]
+    names = ", ".join(shortened(findings.measured.names[i], 32) for i in worst.tolist())
+    count = f"{counted(len(doubtful), 'object')} would fit another {noun} about as well, or better"
+    return note(f"{count}. The most doubtful: {names}.")
 
 
 def profile_chart(
@@ -82,8 +95,11 @@ def _axis(profile: ColumnProfile) -> str:
         ends = profile.edges[[0, -1]]
         if (profile.edges % 1 == 0.5).all():  # The bins of whole numbers
             ends = ends + np.array([0.5, -0.5])
-        low, high = (value_text(profile.value(end)) for end in ends.tolist())
-        return f"{low} to {high}"
+        low, high, least, greatest = (
+            value_text(profile.value(end)) for end in [*ends.clip(*profile.extremes), *profile.extremes]
+        )
+        beyond = [f"down to {least}"] * (low != least) + [f"up to {greatest}"] * (high != greatest)
+        return f"{low} to {high}" + (f"; outliers {' and '.join(beyond)}" if beyond else "")
     assert isinstance(profile, CategoryProfile)
     return " | ".join(shortened(name, 16) for name in profile.names)
 

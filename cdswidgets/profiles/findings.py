@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..data import Dissimilarity, content_of
+from ..data.features.roles import assign_roles
 from .columns import profile_columns
 from .phrasing import phrases
 from .profile import ColumnProfile
@@ -23,7 +24,8 @@ def own_table(data: Dissimilarity | pd.DataFrame) -> pd.DataFrame:
 
 def named_by(data: Dissimilarity | pd.DataFrame) -> Hashable:
     """The label of the column that names the objects, if one does."""
-    return content_of(data).roles.get("names", [None])[0] if isinstance(data, Dissimilarity) else None
+    roles = content_of(data).roles if isinstance(data, Dissimilarity) else assign_roles(data, None).report
+    return roles.get("names", [None])[0]
 
 
 def added_columns(

@@ -103,6 +103,7 @@ def number_profiles(
             strength=float(strengths[j]),
             sizes=sizes,
             counts=counts[j, :, : n_bins[j]],
+            extremes=(float(least[j]), float(greatest[j])),
             edges=edges[j, : n_bins[j] + 1],
             quantiles=quantiles[j],
             overall_quantiles=overall[j],

@@ -67,6 +67,7 @@ class NumberProfile(ColumnProfile):
     the values below and above the whole column's median. `in_days` says that no value has a time of day.
     """
 
+    extremes: tuple[float, float]
     edges: np.ndarray
     quantiles: np.ndarray
     overall_quantiles: np.ndarray
@@ -124,11 +125,14 @@ class CategoryProfile(ColumnProfile):
 
     @property
     def typical(self) -> list[object]:
-        """The commonest category, with its share."""
-        return [
-            f"{self.categories[row.argmax()]} ({share_text(row.max() / known)})" if known else None
-            for row, known in zip(self.counts, self.known.tolist(), strict=True)
-        ]
+        """The commonest category with its share, and of how many values if some are missing."""
+        typical: list[object] = []
+        for row, known, size in zip(self.counts, self.known.tolist(), self.sizes.tolist(), strict=True):
+            base = f" of {known:,}" if known < size else ""
+            typical.append(
+                f"{self.categories[row.argmax()]} ({share_text(row.max() / known)}{base})" if known else None
+            )
+        return typical
 
     def span(self, first: int, last: int) -> str:
         """A run of ordered categories in words."""

@@ -1,10 +1,12 @@
 """The paragraph on the method, with its sources."""
 
 from .._version import VERSION
-from ..data import Dissimilarity
+from ..data import Dissimilarity, content_of
 from ..fitting.result import Result, summary_of
 from ..markup.tags import Markup, joined, tag
+from ..methods.groupals import GroupalsResult
 from ..methods.partition import PartitionResult
+from ..wording import listed
 
 _SOURCES = {
     "Heiser & Groenen, 1994": "Heiser, W. J., & Groenen, P. J. F. (1994). Cluster differences scaling with a "
@@ -39,6 +41,11 @@ def method_section(result: Result, data: object, assessed: bool, partitioned: bo
     sentences = []
     if isinstance(data, Dissimilarity):
         sentences.append(f"There are {len(data):,} objects, with these dissimilarities: {data.description}.")
+        roles = content_of(data).column_roles()
+        if unused := [label for label, column in roles.items() if column.role in ("left out", "groups")]:
+            sentences.append(f"These columns had no part in them: {listed(unused, 30)}.")
+    if isinstance(result, GroupalsResult):
+        sentences.append(f"The variables were {listed(result.levels, 30)}.")
     if isinstance(result, PartitionResult):
         sentences.append(f"They were partitioned by {result.method} (Kaufman & Rousseeuw, 1990). {_MAPPED}")
     else:

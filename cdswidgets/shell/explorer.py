@@ -1,6 +1,7 @@
 """The base of all explorers: a `Fitter`, with its ways to take findings away."""
 
 import io
+import re
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -110,12 +111,17 @@ class Explorer(Fitter[F, R]):
 
     def _objects_tab(self) -> Panel:
         def download(rows: np.ndarray) -> None:
-            self._bridge.download(f"{self._function}_objects.csv", self._table_file(rows))
+            self._bridge.download(f"{self._stem()}_objects.csv", self._table_file(rows))
 
         return Objects(self._state, download, self._isolate_in_place)
 
     def _export_tab(self) -> Export:
-        return Export(self._state, self._function, self._script, self._offers())
+        return Export(self._state, self._stem(), self._script, self._offers())
+
+    def _stem(self) -> str:
+        """What the names of downloads begin with."""
+        words = re.findall(r"[\w-]+", re.sub(r"(\.[A-Za-z]\w{0,4})+$", "", self._origin)[:60])
+        return "_".join([*words, self._function])
 
     def _script(self, result: R) -> str:
         lines, shown = [self._code(result).rstrip("\n")], self._state.shown

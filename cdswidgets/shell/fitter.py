@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,6 +11,7 @@ import traitlets
 
 from ..checks import InputError
 from ..data import Dissimilarity
+from ..data.containers import is_path
 from ..fitting.labels import labels_of
 from ..fitting.result import Result, findings_of, look_of, named_members, with_look
 from ..fitting.steps import Steps
@@ -39,6 +41,7 @@ class Fitter(Screen[F, R]):
         settings = self._named(values, settings)
         self._state = State[F, R](self, self._labels_of, self._describe)
         self._saved_code = "cw.load(data)" if archive.is_saved(data) else "data"
+        self._origin = _origin_of(data)
         data = archive.load(data) if archive.is_saved(data) else data
         saved = data if isinstance(data, Result) else None
         if saved is not None and not isinstance(saved, self._result_type):
@@ -295,3 +298,9 @@ class Fitter(Screen[F, R]):
             likeliest = [k for k in np.argsort(-grades)[:3] if grades[k] >= 0.005]
             lines.append("memberships " + ", ".join(f"{k}: {grades[k]:.2f}" for k in likeliest))
         return lines
+
+
+def _origin_of(data: Any) -> str:
+    """The name of the file or the example, or ""."""
+    data = data.data if isinstance(data, Result) else data
+    return Path(data).name if is_path(data) else data.title if isinstance(data, Dissimilarity) else ""

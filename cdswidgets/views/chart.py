@@ -35,7 +35,9 @@ class Axis:
         low, high = self._warp(np.array([values.min(), values.max()])).tolist()
         flat = high - low <= 1e-5 * (1 if self.log else abs(high))
         spare = 0.05 * (high - low) if not flat else 0.05 if self.log else 0.05 * abs(high) or 1.0
-        spare = max(spare, 0.3) if self.whole else spare
+        # Ticks that differ only in their fifth digit would not fit the margin.
+        narrowest = 0.002 if self.log else 0.005 * abs(high)
+        spare = max(spare, 0.3 if self.whole else (narrowest - (high - low)) / 2)
         self.low, self.high = low - spare, high + spare
         update(self.widget.scale, min=self.from_unit(0), max=self.from_unit(1))
         update(self.widget, tick_values=self._ticks(n_ticks) + 0.0, visible=visible)

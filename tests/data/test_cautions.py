@@ -41,6 +41,12 @@ def test_wine_has_one_such_column_and_another_table_two():
     assert "Columns 'x2' and 'x0' make" in cautions(cloud() * [80, 1, 100, 1])[0].text
 
 
+def test_age_among_many_answers_is_named_and_principal_components_are_not():
+    answers = (cloud(500, 25) * 1.4 + 3.5).round().assign(age=cloud(500, 1)["x0"] * 11 + 30)
+    assert re.search(r"'age' makes up [67]\d\.\d%", cautions(answers)[0].text)
+    assert not cautions(cloud(500, 50) / np.arange(1, 51) ** 0.8)
+
+
 def test_ordinary_data_has_no_caution():
     sets = [getattr(cw.datasets, name)() for name in cw.datasets.__all__ if name != "seniors"]
     sets += [load_digits().data, cloud(n_columns=2) * [3, 1], cloud(n_columns=2) * [1, 0], np.exp(cloud(500))]

@@ -103,7 +103,7 @@ DAYS = pd.to_datetime(np.repeat(["2020-01-01", "2021-06-30"], 30))
         (DAYS.to_period("D"), "date", "2021-06-30"),
         (DAYS - DAYS[0], "duration", "546 days"),
         (HALVES == 1, "boolean", "True (100%)"),
-        (pd.Series([False] * 30 + [True] * 29 + [None], dtype=object), "boolean", "True (100%)"),
+        (pd.Series([False] * 30 + [True] * 29 + [None], dtype=object), "boolean", "True (100% of 29)"),
         (HALVES, "boolean", "1 (100%)"),
         (pd.array(HALVES * 52_300, "Int64"), "number", "52,300"),
         (pd.arrays.SparseArray(HALVES * 2.5, fill_value=0), "number", "2.5"),
@@ -114,7 +114,7 @@ DAYS = pd.to_datetime(np.repeat(["2020-01-01", "2021-06-30"], 30))
         (pd.Categorical(HALVES * 90210), "category", "90210 (100%)"),
         (pd.cut(HALVES, [-1, 0, 1]), "ordered", "(0, 1] (100%)"),
         ([[x] for x in HALVES.tolist()], "category", "[1] (100%)"),
-        ([1] * 30 + ["</script>"] * 29 + [" "], "category", "</script> (100%)"),
+        ([1] * 30 + ["</script>"] * 29 + [" "], "category", "</script> (100% of 29)"),
     ],
 )
 def test_every_kind_of_column_speaks_in_its_own_terms(values, kind, typical):

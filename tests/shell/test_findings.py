@@ -307,3 +307,30 @@ def test_plot_takes_axes_and_colours_and_can_be_pickled():
     for result, color_by in ((fit, "nothing"), (fit, [1, 2]), (cw.vat(TABLE), "age")):
         with pytest.raises(cw.InputError, match="color_by"):
             result.plot(color_by=color_by)
+
+
+def test_the_clusters_tab_hides_no_outlier_no_doubt_and_no_missing_value(opened):
+    table = TABLE.assign(visits=np.arange(240) % 97, channel=TABLE["channel"].mask(TABLE.index == 0))
+    table.loc[[4, 5], ["income", "age"]] = [[5000, 900], [6000, 950]]
+    shown = text(opened(cw.HierarchyExplorer(table[["id", "income", "age"]], n_clusters=2, metadata=table)))
+    assert "; outliers up to 6000" in shown and "0 to 96 " in shown and "too few to tell" in shown
+    assert "% of 237)" in shown
+
+    explorer = opened(cw.explore(TABLE[["id", "idle", "age"]], 5))
+    result = explorer.wait()
+    worst = silhouette_samples(result.data.matrix, result.labels, metric="precomputed").argsort()[:2]
+    assert "The most doubtful: C{}, C{}, ".format(*worst) in text(explorer)
+
+
+@pytest.mark.parametrize("make", [cw.explore, cw.GroupalsExplorer])
+def test_a_files_names_reach_the_screen_and_the_downloads(make, opened, tmp_path):
+    TABLE.to_csv(tmp_path / "our customers.csv", index=False)
+    explorer, files = opened(make(tmp_path / "our customers.csv", 3)), {}
+    assert re.search(r"our customers.csv · 240 objects · (Gower on 4 columns|4 variables)", text(explorer))
+    explorer.selection = ["C7"]
+    assert explorer.selection == [7]
+    explorer._bridge.download = files.__setitem__
+    find(open_tab(explorer, "Export"), "cw-get-csv").click()
+    ((name, content),) = files.items()
+    assert re.fullmatch(r"our_customers_(cds|groupals)_result.csv", name)
+    assert list(pd.read_csv(io.BytesIO(content)))[:5] == list(TABLE)

@@ -68,7 +68,8 @@ def test_what_cds_cannot_give_is_traced_and_said(shape, opened, tmp_path):
     if shape == "unequal":
         points, truth = make_blobs([400, 20, 10], centers=[(0, 0), (9, 0), (0, 9)], random_state=0)
     explorer = opened(cw.explore(points))
-    assert "CDS cannot give them, so 25 points trace them" in text(explorer, "cw-headlines")
+    count = len(set(truth))
+    assert f"K = {count} would cut across them, so 25 points trace them" in text(explorer, "cw-headlines")
     assert (explorer.color_by, len(explorer.wait().cluster_points)) == ("assessed", 25)
     assert adjusted_rand_score(colors_drawn(explorer._map.view), truth) > 0.97
     table = explorer.to_frame()
@@ -87,6 +88,11 @@ def test_what_cds_cannot_give_is_traced_and_said(shape, opened, tmp_path):
 
     explorer.color_by = "cluster"
     assert set(explorer.to_frame()["partition"]) == {"The 25 clusters of CDS"}
+    assert "across" not in text(explorer, "cw-headlines")
+    explorer.n_clusters = count
+    assert f"This fit cuts across the {count}." in text(explorer, "cw-headlines")
+    explorer.color_by = "assessed"
+    assert f"Showing the {count}, and not this fit's clusters." in text(explorer, "cw-headlines")
 
 
 def test_the_evidence_has_each_border_in_the_maps_numbers(opened):
