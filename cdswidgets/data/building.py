@@ -120,7 +120,7 @@ def from_variables(table: Any, absolute: bool, method: str, rule: str, groups: A
 def give_a_type(label: Hashable, numeric: bool) -> str:
     kind = "numeric" if numeric else "nominal"
     option = f"types={{{shown(label)}: {kind!r}}}"
-    return f"To measure it, use an explorer's Columns tab, or pass {option} to from_features or read."
+    return f"To measure it, use the Columns tab or pass {option} to from_features or read."
 
 
 def _is_called_nominal(types: Any, label: Hashable) -> bool:

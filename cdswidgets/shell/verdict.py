@@ -84,7 +84,9 @@ class Verdict:
         if (assessment := self.assessment) is None:
             return tag("span", "Looking for clusters…", cls="cw-note")
         k, count = self._state.get("n_clusters"), assessment.n_clusters
-        words = tag("b", verdict_line(assessment, k, self._beyond_cds, self.tracing))
+        headline = evidence_of(assessment).headline
+        rest = verdict_line(assessment, k, self._beyond_cds, self.tracing).removeprefix(headline)
+        words = tag("span", tag("b", headline), rest)
         buttons = [action("Why?", "Show the evidence.", "why", data_reveals=".cw-tabs")]
         on_show = self.tracing or (k == count and not self._beyond_cds)
         if evidence_of(assessment).verdict == "clusters" and not on_show:

@@ -100,4 +100,7 @@ def test_the_command(tmp_path, monkeypatch, capsys):
 def test_the_method_names_the_columns_that_were_left_out(tmp_path):
     data = cw.datasets.penguins().with_columns(leave_out=["sex", "year"])
     cw.pam(data, 3).to_html(tmp_path / "r.html")
-    assert "no part in them: &#x27;sex&#x27;, &#x27;year&#x27;" in read(tmp_path / "r.html")[0]
+    assert (
+        "no part in them: &#x27;species&#x27;, &#x27;sex&#x27;, &#x27;year&#x27;"
+        in read(tmp_path / "r.html")[0]
+    )
