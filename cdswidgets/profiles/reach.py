@@ -1,12 +1,17 @@
 """How far each object is from each cluster, worked out a block of pairs at a time."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..data import Dissimilarity, content_of
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 _BLOCK_CELLS = 2_000_000
+_FEW_CLUSTERS = 32  # For so few, a dense product with a block is quicker than a sparse one.
 # The pairs of a long table that are measured while a user waits.
 PAIR_BUDGET = 100_000_000
 FEWEST_REFERENCES = 500
@@ -47,6 +52,12 @@ def mean_to_members(
     counted_in = np.full(len(data), -1)
     counted_in[references] = clusters[references]
     members = _indicator(clusters[references], n_clusters)
+    if content_of(data).dense and data.weights is None and power == 1 and len(references) == len(data):
+        # The matrix is symmetric, so its rows can be added up in one pass, with no copy and on one core.
+        sums, masses = members @ data.matrix, sizes[:, None] - members.toarray()
+        return np.divide(sums, masses, out=np.full_like(sums, np.nan), where=masses > 0), masses
+    if n_clusters <= _FEW_CLUSTERS:
+        members = members.toarray()
     for part, block, weights in pair_blocks(data, everyone, references):
         values = block if power == 1 else block**power
         if weights is None:
@@ -75,10 +86,9 @@ def widths(a: np.ndarray, b: np.ndarray, scale: np.ndarray, clusters: np.ndarray
     return np.divide(b - a, scale, out=np.zeros(len(clusters)), where=defined)
 
 
-def _indicator(clusters: np.ndarray, n_clusters: int) -> np.ndarray:
-    """Clusters by objects. It is sparse where there are too many clusters for a dense product to be quick."""
+def _indicator(clusters: np.ndarray, n_clusters: int) -> "csr_array":
+    """Clusters by objects."""
     from scipy.sparse import csr_array
 
     n = len(clusters)
-    members = csr_array((np.ones(n), (clusters, np.arange(n))), shape=(n_clusters, n))
-    return members.toarray() if n_clusters <= 32 else members
+    return csr_array((np.ones(n), (clusters, np.arange(n))), shape=(n_clusters, n))
