@@ -65,7 +65,7 @@ _DONE = """document.querySelector(".cw-status").textContent.includes(
 _SIZE = """[int(open("/proc/self/statm").read().split()[1]) * 4096 / 1e6,
     len(__import__("ipywidgets").widgets.widget._instances)]"""
 _IMPORTS = "import cdswidgets as cw\nfrom benchmarks.harness import mixture\n"
-_DATA = {150: "cw.datasets.iris()", 10_000: "mixture(10_000)"}
+_DATA = {150: "cw.datasets.iris()", 5000: "mixture(5000)", 10_000: "mixture(10_000)"}
 
 
 def measure() -> Iterator[Row]:
@@ -81,7 +81,7 @@ def measure() -> Iterator[Row]:
         yield from _first_runs(lab, f"{folder}/cache")
         lab.page.evaluate(_WATCH)
         echo = _echo(lab)
-        for n in (150, 10_000):
+        for n in _DATA:
             lab.open(f"{_IMPORTS}e = cw.explore({_DATA[n]}, 10)\ne")
             lab.settle()
             yield _latency(lab, n, echo)

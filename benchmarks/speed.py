@@ -43,13 +43,14 @@ def _report() -> Row:
 
 
 def _two_cores() -> Iterator[Row]:
-    dense, long = (cw.Dissimilarity.from_features(mixture(n)) for n in (3000, 200_000))
+    dense, long, longer = (cw.Dissimilarity.from_features(mixture(n)) for n in (3000, 200_000, 1_000_000))
     iris = cw.datasets.iris()
     jobs = {
         "Restarts: PAM, n = 3,000, K = 10": (lambda: cw.pam(dense, 10, n_starts=12).labels, 1.6),
         "Restarts: K-means, n = 200,000, K = 10": (lambda: cw.kmeans(long, 10).labels, 1.6),
         "A sweep of K from 2 to 11, n = 3,000": (lambda: cw.choose_k(dense, range(2, 12)).to_numpy(), 1.6),
         "Blocks: CDS, n = 200,000, K = 10": (lambda: cw.cds(long, 10).object_points, 1.6),
+        "Blocks: CDS, n = 1,000,000, K = 10": (lambda: cw.cds(longer, 10).object_points, 1.6),
         "Tiny restarts: K-means, iris, K = 3": (lambda: cw.kmeans(iris, 3).labels, 0.95),
     }
     for name, (job, target) in jobs.items():
