@@ -24,29 +24,36 @@ def record() -> list[tuple[Image.Image, int]]:
             frames.append((picture.convert("RGB"), milliseconds))
 
         lab.page.set_viewport_size({"width": 1340, "height": 1300})
-        lab.open("import cdswidgets as cw\ne = cw.explore(cw.datasets.iris())\ne")
-        lab.page.add_style_tag(content=".cw-explorer { --cw-height: 330px !important; }")
+        lab.open("import cdswidgets as cw\ne = cw.explore(cw.datasets.iris(), 8)\ne")
+        lab.page.add_style_tag(
+            content=".cw-explorer { --cw-height: 330px !important; } canvas { outline: none !important; }"
+        )
         lab.settle()
         shoot(2500)
         lab.find(".cw-layer canvas").focus()
         lab.page.keyboard.press("Home")
+        stride = lab.value("len(e._live.player.run.frames)") // 16
         for _ in range(16):
             shoot(160)
-            for _ in range(2):
+            for _ in range(stride):
                 lab.page.keyboard.press("ArrowRight")
         lab.page.keyboard.press("End")
         shoot(1200)
-        for count in (4, 5, 6):
+        for count in (6, 5, 4):
             lab.value(f"setattr(e, 'n_clusters', {count}) or e.wait().stress")
             lab.settle()
             shoot(700)
+        lab.page.get_by_role("button", name="Show the 3").click()
+        lab.done("done: K = 25")
+        lab.settle()
+        shoot(2500)
     return frames
 
 
 if __name__ == "__main__":
     pictures, durations = zip(*record(), strict=True)
-    palette = pictures[-1].quantize(255)  # With one palette, a frame holds only what has changed.
-    box = (0, 0, *pictures[0].size)
+    palette = pictures[0].quantize(255)  # With one palette, a frame holds only what has changed.
+    box = (0, 0, *min(picture.size for picture in pictures))
     first, *others = (
         picture.crop(box).quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures
     )

@@ -54,7 +54,7 @@ def verdict_line(assessment: Assessment, k: int | None, beyond_cds: bool, tracin
         return f"{evidence.headline} {rest}"
     count = assessment.n_clusters
     if beyond_cds and tracing and (k or 0) > count:
-        rest = f" Showing the {count}. K = {count} would cut across them, so {k} points trace them."
+        rest = f" K = {count} would cut across the {count} shown, so {k} points trace them."
     elif beyond_cds and tracing:
         rest = f" Showing the {count}, and not this fit's clusters."
     else:

@@ -69,7 +69,7 @@ def test_what_cds_cannot_give_is_traced_and_said(shape, opened, tmp_path):
         points, truth = make_blobs([400, 20, 10], centers=[(0, 0), (9, 0), (0, 9)], random_state=0)
     explorer = opened(cw.explore(points))
     count = len(set(truth))
-    assert f"K = {count} would cut across them, so 25 points trace them" in text(explorer, "cw-headlines")
+    assert f"cut across the {count} shown, so 25 points trace them" in text(explorer, "cw-headlines")
     assert (explorer.color_by, len(explorer.wait().cluster_points)) == ("assessed", 25)
     assert adjusted_rand_score(colors_drawn(explorer._map.view), truth) > 0.97
     table = explorer.to_frame()
