@@ -1,5 +1,6 @@
 """Deterministic annealing against the paper's equations, K-means, and hard inputs."""
 
+import re
 from itertools import pairwise, product
 
 import numpy as np
@@ -350,3 +351,11 @@ def test_self_dissimilarities_are_matched_by_name_checked_and_saved(tmp_path):
     for bad in ([0, 0], [0, 0, -1, 0], [0, np.nan, 0, 0], "a", np.eye(4), 1e50):
         with pytest.raises(cw.InputError, match="self_dissimilarities"):
             cw.anneal(data, 2, self_dissimilarities=bad)
+
+
+def test_a_caption_counts_clusters_that_coincide_as_one():
+    frames = []
+    cw.anneal(cw.datasets.iris(), 6, callback=frames.append)
+    shares = [re.search(r"(\d+)%", frame.caption) for frame in frames if frame.n_distinct == 2]
+    shares = [int(share[1]) for share in shares if share]
+    assert min(shares) >= 50 and shares[-1] > 95  # Setosa has all but parted from the rest.

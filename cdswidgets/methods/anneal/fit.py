@@ -222,12 +222,13 @@ class _Fit:
                 continue
             self._temperature, self._memberships = temperature, self._field.memberships.copy()
             twin = twins(self._memberships)
-            labels = (self._memberships @ one_hot(twin, self._n_clusters)).argmax(axis=1)
+            merged = self._memberships @ one_hot(twin, self._n_clusters)
+            labels = merged.argmax(axis=1)
             before, n_distinct = n_distinct, len(set(twin))
             yield AnnealFrame(
                 iteration=next(self._counter),
                 stage=f"cooling, T = {temperature * self._unit:.4g}",
-                caption=_caption(before, n_distinct, self._memberships),
+                caption=_caption(before, n_distinct, merged),
                 loss=free_energy(self._field, temperature) * self._unit
                 + self._offset.of(*self._memberships.shape),
                 labels=labels,
