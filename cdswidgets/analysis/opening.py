@@ -37,26 +37,22 @@ def noun_for(assessment: Assessment | None) -> str:
     return "slice" if assessment is not None and evidence_of(assessment).verdict == "none" else "cluster"
 
 
-def verdict_line(assessment: Assessment, k: int | None, beyond_cds: bool, tracing: bool) -> str:
-    """The headline, and how a fit with `k` points relates to it.
+def verdict_parts(assessment: Assessment, k: int | None, beyond_cds: bool, tracing: bool) -> tuple[str, str]:
+    """The headline, and how a fit with `k` points relates to it: a sentence after a space, or "".
 
     `tracing` says that the assessed clusters show.
     """
-    evidence = evidence_of(assessment)
-    if evidence.verdict != "clusters":
-        if k is None or k < 2:
-            return evidence.headline
-        rest = (
-            f"The {k} groups are only slices of it."
-            if evidence.verdict == "none"
-            else "The groups may be chance."
-        )
-        return f"{evidence.headline} {rest}"
-    count = assessment.n_clusters
-    if beyond_cds and tracing and (k or 0) > count:
+    evidence, count = evidence_of(assessment), assessment.n_clusters
+    if evidence.verdict != "clusters" and (k or 0) < 2:
+        rest = ""
+    elif evidence.verdict == "none":
+        rest = f" The {k} groups are only slices of it."
+    elif evidence.verdict != "clusters":
+        rest = " The groups may be chance."
+    elif beyond_cds and tracing and (k or 0) > count:
         rest = f" K = {count} would cut across the {count} shown, so {k} points trace them."
     elif beyond_cds and tracing:
         rest = f" Showing the {count}, and not this fit's clusters."
     else:
         rest = f" This fit cuts across the {count}." if beyond_cds and k == count else ""
-    return evidence.headline + rest
+    return evidence.headline, rest

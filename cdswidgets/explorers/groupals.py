@@ -112,7 +112,9 @@ class GroupalsExplorer(Explorer[GroupalsFrame, GroupalsResult]):
         if isinstance(groups, pd.Series):
             groups = groups.iloc[order_by_name(groups.index, names, "groups")]
         self._given_groups = None if groups is None else np.asarray(groups, dtype=object)
-        self._sheet = self._matched_metadata(table, assign_roles(table, None).names)
+        self._sheet = None
+        if self._metadata is not None:  # Finding the names takes a pass over the table.
+            self._sheet = self._matched_metadata(table, assign_roles(table, None).names)
         self._state.subject = self._subject({})
         self.levels = {}
         return saved if isinstance(saved, GroupalsResult) else None

@@ -1,14 +1,10 @@
 """How far each object is from each cluster, worked out a block of pairs at a time."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..data import Dissimilarity, content_of
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
 _BLOCK_CELLS = 2_000_000
 _FEW_CLUSTERS = 32  # For so few, a dense product with a block is quicker than a sparse one.
@@ -45,17 +41,20 @@ def mean_to_members(
 
     With `references`, only those objects stand for their clusters.
     """
+    from scipy.sparse import csr_array
+
     everyone, n_clusters = np.arange(len(data)), int(clusters.max()) + 1
     references = everyone if references is None else references
-    sums, masses = np.empty((n_clusters, len(data))), np.empty((n_clusters, len(data)))
     sizes = np.bincount(clusters[references], minlength=n_clusters)
-    counted_in = np.full(len(data), -1)
-    counted_in[references] = clusters[references]
-    members = _indicator(clusters[references], n_clusters)
-    if content_of(data).dense and data.weights is None and power == 1 and len(references) == len(data):
+    n = len(references)
+    members = csr_array((np.ones(n), (clusters[references], np.arange(n))), shape=(n_clusters, n))
+    if content_of(data).dense and data.weights is None and power == 1 and n == len(data):
         # The matrix is symmetric, so its rows can be added up in one pass, with no copy and on one core.
         sums, masses = members @ data.matrix, sizes[:, None] - members.toarray()
         return np.divide(sums, masses, out=np.full_like(sums, np.nan), where=masses > 0), masses
+    sums, masses = np.empty((n_clusters, len(data))), np.empty((n_clusters, len(data)))
+    counted_in = np.full(len(data), -1)
+    counted_in[references] = clusters[references]
     if n_clusters <= _FEW_CLUSTERS:
         members = members.toarray()
     for part, block, weights in pair_blocks(data, everyone, references):
@@ -84,11 +83,3 @@ def widths(a: np.ndarray, b: np.ndarray, scale: np.ndarray, clusters: np.ndarray
     """(b − a) / scale, and 0 where that does not exist, as for a singleton."""
     defined = (np.bincount(clusters)[clusters] > 1) & ~np.isnan(a + b) & (scale > 0)
     return np.divide(b - a, scale, out=np.zeros(len(clusters)), where=defined)
-
-
-def _indicator(clusters: np.ndarray, n_clusters: int) -> "csr_array":
-    """Clusters by objects."""
-    from scipy.sparse import csr_array
-
-    n = len(clusters)
-    return csr_array((np.ones(n), (clusters, np.arange(n))), shape=(n_clusters, n))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._assets import script, text
-from ..analysis.opening import agrees, noun_for, verdict_line
+from ..analysis.opening import agrees, noun_for, verdict_parts
 from ..data import Dissimilarity, content_of
 from ..data.cautions import cautions_of
 from ..fitting.guides import guide_of
@@ -88,7 +88,7 @@ def _body(contents: Contents, title: str, caption: str, profiles: object, left_o
     parts += [tag("p", "⚠ ", caution.text, cls="cw-caution") for caution in cautions]
     if assessment is not None:
         k = None if labels is None else int(labels.max()) + 1
-        line = verdict_line(assessment, k, contents.tracing, contents.tracing)
+        line = "".join(verdict_parts(assessment, k, contents.tracing, contents.tracing))
         if (
             k is not None
             and assessment.n_clusters > 1

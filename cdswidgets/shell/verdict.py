@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..analysis.assess import Assessment, evidence_of
-from ..analysis.opening import agrees, noun_for, opening_count, tracing_count, verdict_line
+from ..analysis.opening import agrees, noun_for, opening_count, tracing_count, verdict_parts
 from ..markup.tags import Markup, action, joined, tag
 from ..methods.cds import CDSFrame, CDSResult
 from ..pictures.coloring import Coloring
@@ -84,8 +84,7 @@ class Verdict:
         if (assessment := self.assessment) is None:
             return tag("span", "Looking for clusters…", cls="cw-note")
         k, count = self._state.get("n_clusters"), assessment.n_clusters
-        headline = evidence_of(assessment).headline
-        rest = verdict_line(assessment, k, self._beyond_cds, self.tracing).removeprefix(headline)
+        headline, rest = verdict_parts(assessment, k, self._beyond_cds, self.tracing)
         words = tag("span", tag("b", headline), rest)
         buttons = [action("Why?", "Show the evidence.", "why", data_reveals=".cw-tabs")]
         on_show = self.tracing or (k == count and not self._beyond_cds)
